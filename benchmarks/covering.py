@@ -8,7 +8,7 @@ import numpy as np
 import crewplan
 from benchmarks.command import Bench
 from benchmarks.orlib import Instance, read_best_known, read_instance
-from benchmarks.peers import Answer, Task, highs, pycft, side_by_side
+from benchmarks.peers import Answer, Task, highs, pycft, run_in_threads
 from benchmarks.tables import table
 
 QUICK_SECONDS = 3  # a case solved sooner than this is small, and gets three seeds
@@ -18,7 +18,7 @@ def covers(bench: Bench) -> str:
     instances, best = _instances(bench.data / "orlib" / "scp")
     rows = []
     for instance in instances:
-        answers = side_by_side([(peer, _task(instance, 30)) for peer in (highs, pycft)])
+        answers = run_in_threads([(peer, _task(instance, 30)) for peer in (highs, pycft)])
         rows.append(
             (instance.name, best[instance.name], _ours(instance, 30), *(_cell(instance, one) for one in answers))
         )
@@ -28,7 +28,7 @@ def covers(bench: Bench) -> str:
 def partitions(bench: Bench) -> str:
     instances, best = _instances(bench.data / "orlib" / "spp")
     pairs = (instances[at : at + 2] for at in range(0, len(instances), 2))
-    answers = [answer for pair in pairs for answer in side_by_side([(highs, _task(one, 60)) for one in pair])]
+    answers = [answer for pair in pairs for answer in run_in_threads([(highs, _task(one, 60)) for one in pair])]
     rows = [
         (one.name, best[one.name], _ours(one, 60), _cell(one, answer))
         for one, answer in zip(instances, answers, strict=True)

@@ -17,9 +17,9 @@ from scipy import optimize, sparse
 
 from crewplan import Stop
 from crewplan.airport.gates import GateDay, GateSettings, assign_gates, check_gates, read_gate_day
-from crewplan.airport.gates.cells import Reader
+from crewplan.airport.gates.inputs.cells import Reader
+from crewplan.airport.gates.inputs.terminal import read_layout
 from crewplan.airport.gates.model import PASSENGER_SCHEMA, TURN_SCHEMA
-from crewplan.airport.gates.terminal import read_layout
 
 METHODS = ("fcfs", "absolute", "uniform", "hybrid")
 PUDONG_DAY = date(2018, 1, 20)

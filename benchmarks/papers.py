@@ -6,17 +6,17 @@ import crewplan
 from benchmarks import gerad
 from benchmarks.command import Bench
 from benchmarks.tables import above, table
-from crewplan.generate.pairings import DEPTH_FIRST, join
+from crewplan.generate.pairings.arrays import DEPTH_FIRST, join
 from crewplan.optimize import cover, stages
-from crewplan.optimize.budget import Budget
+from crewplan.optimize.column_generation.loop import converge, first_pool
+from crewplan.optimize.column_generation.pricing import Pricer
+from crewplan.optimize.column_generation.restricted_master import RestrictedMaster
 from crewplan.optimize.frames import duty_arrays
-from crewplan.optimize.methods import METHODS
-from crewplan.optimize.pool_methods import cover_problem
-from crewplan.optimize.pricer import Pricer
+from crewplan.optimize.methods.on_pool import cover_problem
+from crewplan.optimize.methods.registry import METHODS
 from crewplan.optimize.problem import build_problem
-from crewplan.optimize.records import Crew
-from crewplan.optimize.relaxation import Relaxation
-from crewplan.optimize.root import converge, first_pool
+from crewplan.records import Crew
+from crewplan.stopping import Budget
 from crewplan.synthetic import passenger_month
 from crewplan.timetable import timetable_from_frame
 
@@ -46,21 +46,21 @@ def paper_pool(legs: int, bases: int, size: int) -> cover.CoverProblem:
         timetable, settings, crew, duty_arrays(stages.generate_duties(timetable, settings, crew).duties), {}
     )
     rng = np.random.default_rng(0)
-    lp = Relaxation(Pricer(problem, problem.to_operate), None, rng, DEPTH_FIRST)
+    lp = RestrictedMaster(Pricer(problem, problem.to_operate), None, rng, DEPTH_FIRST)
     listed = first_pool(lp, Budget(), choices=8, per_start=8)
     converge(lp, Budget(), is_warm=False)
     listed = listed.take(listed.total(listed.deadheads) == 0)
-    pool = join([lp.pool.take(lp.shares > 1e-3), listed.take(rng.permutation(listed.size))]).distinct()
+    pool = join([lp.pool.take(lp.primal > 1e-3), listed.take(rng.permutation(listed.size))]).distinct()
     return cover_problem(problem, pool.take(np.arange(min(size, pool.size))))
 
 
 def zeren(bench: Bench) -> str:
     problem = paper_pool(710, 2, 3308)
-    exact = cover.METHODS["exact"](problem, cover.Search(seconds=60))
-    cover.METHODS["zeren"](problem, cover.Search(iterations=50, perturbation="multiple"))  # compiles the kernels
+    exact = cover.METHODS["exact"](problem, cover.CoverSearch(seconds=60))
+    cover.METHODS["zeren"](problem, cover.CoverSearch(iterations=50, perturbation="multiple"))  # compiles the kernels
     runs = {
         name: [
-            cover.METHODS["zeren"](problem, cover.Search(seed, iterations=ZEREN_GENERATIONS, perturbation=kind))
+            cover.METHODS["zeren"](problem, cover.CoverSearch(seed, iterations=ZEREN_GENERATIONS, perturbation=kind))
             for seed in SEEDS
         ]
         for name, kind in (("Without perturbation", "none"), ("With perturbation", "single"))
@@ -80,15 +80,17 @@ def zeren(bench: Bench) -> str:
 
 
 def kornilakis(bench: Bench) -> str:
-    problem, marks = paper_pool(2100, 1, 11_981), (100, 1000, 5000, 10_000, 20_000)
-    exact = cover.METHODS["exact"](problem, cover.Search(seconds=20))
+    problem, best_by_generation = paper_pool(2100, 1, 11_981), (100, 1000, 5000, 10_000, 20_000)
+    exact = cover.METHODS["exact"](problem, cover.CoverSearch(seconds=20))
     rows = []
     for seed in SEEDS:
-        result = cover.METHODS["kornilakis"](problem, cover.Search(seed, iterations=marks[-1]))
-        counts = [[step for step in result.history if step.generation <= mark][-1].overcovers for mark in marks]
+        result = cover.METHODS["kornilakis"](problem, cover.CoverSearch(seed, iterations=best_by_generation[-1]))
+        counts = [
+            [step for step in result.history if step.generation <= mark][-1].overcovers for mark in best_by_generation
+        ]
         rows.append((seed, *counts, above(result.fitness, exact.fitness)))
     return (
         f"The pool has {len(problem.costs):,} pairings over {problem.matrix.shape[0]:,} legs, and `exact` covers "
         f"{exact.overcovers} of them twice. Legs covered twice, by generation:\n\n"
-        + table(("Seed", *(f"{mark:,}" for mark in marks), "Fitness to `exact`"), rows)
+        + table(("Seed", *(f"{mark:,}" for mark in best_by_generation), "Fitness to `exact`"), rows)
     )

@@ -11,14 +11,14 @@ from scipy import sparse
 from benchmarks import gerad
 from benchmarks.command import Bench
 from benchmarks.tables import above, table
-from crewplan.generate.pairings import Pairings
+from crewplan.generate.pairings.arrays import Pairings
+from crewplan.highs import solve_binary
 from crewplan.optimize import stages
-from crewplan.optimize.cover.branch_and_bound import solve_binary
-from crewplan.optimize.guide import Guide
-from crewplan.optimize.pool_methods import cover_problem
-from crewplan.optimize.records import PAIRING_SCHEMA, Crew, CrewJob, Stop, Watch
-from crewplan.optimize.settling import settle
-from crewplan.optimize.workplace import Workplace
+from crewplan.optimize.job_context import JobContext
+from crewplan.optimize.methods.hybrid.lp_guidance import LpGuide
+from crewplan.optimize.methods.on_pool import cover_problem
+from crewplan.optimize.methods.repair import repair
+from crewplan.records import PAIRING_SCHEMA, Crew, CrewJob, SearchCallbacks, Stop
 
 GRACE_SECONDS = 15  # past its limit, before a peer is given up on
 
@@ -57,7 +57,7 @@ def _timed(peer: Callable[[Task], Any], task: Task) -> Answer:
     return Answer(peer(task), time.monotonic() - began)
 
 
-def side_by_side(jobs: Sequence[tuple[Callable[[Task], Any], Task]]) -> list[Answer]:
+def run_in_threads(jobs: Sequence[tuple[Callable[[Task], Any], Task]]) -> list[Answer]:
     """Run up to two peers at once, one for each core."""
     with multiprocessing.get_context("spawn").Pool(len(jobs)) as pool:
         began, answers = time.monotonic(), []
@@ -73,23 +73,23 @@ def run(bench: Bench) -> str:
     rows = []
     for instance, seconds in ((1, 30), (3, 30), (4, 60), (7, 60)):
         timetable, settings = gerad.load(bench, instance)
-        crew, watch = Crew("", "CA"), Watch()
+        crew, callbacks = Crew("", "CA"), SearchCallbacks()
         job = CrewJob(1, crew, "plan", crew, None, {}, PAIRING_SCHEMA.to_frame(), 0, Stop())
         duties = stages.generate_duties(timetable, settings, crew)
-        place = Workplace(timetable, settings, job, duties, watch)
-        guide = Guide(
-            place.problem, place.root(stages.generate_pairings(timetable, settings, job, duties, None, watch))
+        place = JobContext(timetable, settings, job, duties, callbacks)
+        guide = LpGuide(
+            place.problem, place.root(stages.generate_pairings(timetable, settings, job, duties, None, callbacks))
         )
         pool: Pairings = guide.root.pool
         cover = cover_problem(guide.problem, pool)
         # Charging every cover as a deadhead adds a constant for the first, so plain set covering prices the extras.
         task = Task(cover.costs + cover.matrix.T @ cover.overcover_costs, cover.matrix, False, seconds)
         cells = []
-        for answer in side_by_side([(highs, task), (pycft, task)]):
+        for answer in run_in_threads([(highs, task), (pycft, task)]):
             plan = (
                 None
                 if answer.columns is None
-                else settle(guide, pool.take(np.array(answer.columns)), 0, place.budget())
+                else repair(guide, pool.take(np.array(answer.columns)), 0, place.budget())
             )
             cells.append(f"{above(plan and plan.cost, gerad.LP_VALUES[instance])} in {answer.seconds:.0f} s")
         rows.append((instance, pool.size, seconds, *cells))

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from crewplan.airport.runways import RunwaySettings, check_runways, read_traffic, sequence_runways
-from crewplan.optimize.records import Stop
+from crewplan.records import Stop
 
 PAPER_SAVING = 0.6146
 CHENGDU_BEST = 7197.8
-MOST_SMALL = 8  # airland1 to 8 have proven optima
+MAX_SMALL = 8  # airland1 to 8 have proven optima
 SMALL_SECONDS, LARGE_SECONDS = 5, 60
 LARGE_GAP = 0.01
 
@@ -35,7 +35,7 @@ def airland(folder: Path) -> list[dict[str, Any]]:
         cases = [(int(row["name"].removeprefix("airland")), row) for row in csv.DictReader(file)]
     rows = []
     for number, case in sorted(cases, key=lambda case: case[0]):
-        is_small = number <= MOST_SMALL
+        is_small = number <= MAX_SMALL
         seconds = SMALL_SECONDS if is_small else LARGE_SECONDS
         row = _measure(folder / f"{case['name']}.txt", RunwaySettings(runways=int(case["runways"])), seconds)
         target = f"optimum in {seconds} s" if is_small else f"within {LARGE_GAP:.0%} in {seconds} s"

@@ -4,12 +4,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from crewplan.api import solve
+    from crewplan.checker.plan import check
     from crewplan.errors import InputError
     from crewplan.optimize.cover import solve_cover
-    from crewplan.optimize.records import Stop
-    from crewplan.rules.checker import check
+    from crewplan.records import Stop
     from crewplan.settings import Settings
-    from crewplan.solving import solve
     from crewplan.timetable import Timetable, read_timetable
 
 __version__ = "0.1.0"
@@ -18,12 +18,12 @@ __all__ = ["InputError", "Settings", "Stop", "Timetable", "check", "read_timetab
 # Loaded on first use, so that reading a timetable does not wait for Numba and SciPy.
 _HOMES = {
     "InputError": "crewplan.errors",
-    "Settings": "crewplan.settings",
-    "Stop": "crewplan.optimize.records",
+    "Settings": "crewplan.settings.model",
+    "Stop": "crewplan.records",
     "Timetable": "crewplan.timetable",
-    "check": "crewplan.rules.checker",
+    "check": "crewplan.checker.plan",
     "read_timetable": "crewplan.timetable",
-    "solve": "crewplan.solving",
+    "solve": "crewplan.api",
     "solve_cover": "crewplan.optimize.cover",
 }
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-MOST_SHOWN = 50
+MAX_SHOWN = 50
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class InputError(ValueError):
         self.faults = faults
 
     def __str__(self) -> str:
-        lines = [str(fault) for fault in self.faults[:MOST_SHOWN]]
-        if len(self.faults) > MOST_SHOWN:
-            lines.append(f"... and {len(self.faults) - MOST_SHOWN} more.")
+        lines = [str(fault) for fault in self.faults[:MAX_SHOWN]]
+        if len(self.faults) > MAX_SHOWN:
+            lines.append(f"... and {len(self.faults) - MAX_SHOWN} more.")
         return "\n".join(lines)

@@ -16,12 +16,12 @@ cd /
 
 case $role in
 scheduler)
-    exec dask scheduler --host "$address" --preload tasks.remote --no-dashboard --dashboard-address 127.0.0.1:0 "$@"
+    exec dask scheduler --host "$address" --preload tasks.dask.worker --no-dashboard --dashboard-address 127.0.0.1:0 "$@"
     ;;
 worker)
     # Compile now, and not within the first run's time limit.
     python -c "from crewplan.optimize.stages import compile_kernels; compile_kernels()"
-    # One piece at a time, since a piece runs its own threads on every core.
+    # One work item at a time, since each runs its own threads on every core.
     exec dask worker "$address" --nthreads 1 --memory-limit 0.9 --no-dashboard --dashboard-address 127.0.0.1:0 "$@"
     ;;
 *)

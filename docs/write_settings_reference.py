@@ -11,9 +11,9 @@ from annotated_types import Ge, Le
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from crewplan.schema import Minutes
+from crewplan.files.field_types import Minutes
+from crewplan.files.validation import bare_type, is_clock, is_model
 from crewplan.settings import Settings
-from crewplan.validation import bare_type, is_clock, is_model
 
 PAGE = Path(__file__).with_name("settings.md")
 MARK = "<!-- The rest of this page is written by write_settings_reference.py. -->"

@@ -3,8 +3,8 @@
 from prefect import flow
 
 from flows.airport import plan_airport
-from tasks.airport_inputs import AirportRequest
-from warehouse.runs import Run
+from tasks.inputs.airport import AirportRequest
+from warehouse.runs.registry import Run
 
 
 @flow(name="gates", persist_result=False)

@@ -1,22 +1,32 @@
-"""The plan flow: ingest, then duties, pairings and the GA for each rank, then the check and the report."""
+"""The plan flow: ingest; for each fleet and rank, duties, pairings, optimise and the seat ledger; check; report."""
+
+from functools import partial
 
 from prefect import flow
 
-from flows.jobs import job_solver
+from crewplan.optimize.parallel.workers import Workers
+from crewplan.optimize.ranks.sequence import RankSequence
+from tasks.changes import list_changes
+from tasks.check import check
+from tasks.dask.select import using, workers_for
+from tasks.duties import generate_duties
 from tasks.ingest import ingest
-from tasks.inputs import PlanRequest
-from tasks.lifetime import seen_through
-from tasks.ranks import plan_ranks
-from tasks.results import check, list_changes, report
-from tasks.session import current_session, opened
-from warehouse.rebuild import problem_of
-from warehouse.runs import Run
+from tasks.inputs.requests import PlanRequest
+from tasks.optimise import load_crew_plan, optimise
+from tasks.pairings import generate_pairings
+from tasks.report import report
+from tasks.runtime.context import current_context, use_context
+from tasks.runtime.jobs import store_job
+from tasks.runtime.run_status import record_run_outcome
+from tasks.seat_ledger import crew_sequences, reuse_unchanged_plan, store_plan
+from warehouse.runs.load import problem_of
+from warehouse.runs.registry import Run
 
 
 @flow(name="plan", persist_result=False)
 def plan_flow(request: PlanRequest) -> Run:
     """Plan a timetable. Each stage's output is in the warehouse, under the run that is returned."""
-    with opened(current_session()):
+    with use_context(current_context()):
         run = ingest(request)
         plan_ingested(run)
     return run
@@ -24,10 +34,30 @@ def plan_flow(request: PlanRequest) -> Run:
 
 def plan_ingested(run: Run) -> None:
     """Carry a plan or a re-plan from its ingest to its report, on what the warehouse holds."""
-    with seen_through(run):
-        with job_solver(run) as solver:
-            plan_id = plan_ranks(run, solver)
+    with record_run_outcome(run):
+        plan_id = reuse_unchanged_plan(run) or plan_fleets(run)
         check_id = check(run, plan_id)
         if earlier_id := problem_of(run).from_run_id:
             list_changes(run, Run(run.warehouse, earlier_id), check_id)
         report(run)
+
+
+def plan_fleets(run: Run) -> str:
+    """Plan every fleet, in parallel where they share no seats, and return the id of the unchecked plan."""
+    with workers_for(problem_of(run).settings) as workers:
+        crews = crew_sequences(run, workers.slots)
+        workers.each(partial(plan_ranks, run), crews.sequences, current_context().callbacks.interrupt)
+    return store_plan(run, crews.outcome())
+
+
+def plan_ranks(run: Run, sequence: RankSequence, workers: Workers) -> None:
+    """Solve a sequence's jobs: each rank's plan, and any re-solve that frees a seat for a later rank."""
+    pool_ids: dict[int | None, str] = {}  # by job number
+    with using(workers):
+        while job := sequence.next_job():
+            job_id = store_job(run, job)
+            duties_id = generate_duties(run, job_id)
+            pool_id = generate_pairings(run, job_id, duties_id, pool_ids.get(job.follows), sequence.seconds_left)
+            pool_ids[job.number] = pool_id
+            crew_plan_id = optimise(run, job_id, duties_id, pool_id, sequence.seconds_left)
+            sequence.accept(load_crew_plan(run, crew_plan_id))  # its deadheads go into the seat ledger

@@ -4,15 +4,15 @@ from prefect import flow
 
 from flows.plan import plan_flow, plan_ingested
 from tasks.ingest import ingest
-from tasks.requests import PlanRequest, ReplanRequest
-from tasks.session import current_session, opened
-from warehouse.runs import Run
+from tasks.inputs.requests import PlanRequest, ReplanRequest
+from tasks.runtime.context import current_context, use_context
+from warehouse.runs.registry import Run
 
 
 @flow(name="replan", persist_result=False)
 def replan_flow(request: ReplanRequest) -> Run:
     """Plan a changed timetable, keeping what can be kept of an earlier run. Returns the new run."""
-    with opened(current_session()):
+    with use_context(current_context()):
         run = ingest(request)
         plan_ingested(run)
     return run

@@ -3,16 +3,16 @@
 from prefect import flow
 
 from flows.plan import plan_ingested
-from tasks.lifetime import reopen
-from tasks.session import current_session, opened
-from warehouse.runs import Run
+from tasks.runtime.context import current_context, use_context
+from tasks.runtime.run_status import reopen
+from warehouse.runs.registry import Run
 
 
 @flow(name="resume", persist_result=False)
 def resume_flow(run: Run) -> Run:
     """The run keeps its id, and needs none of its input files."""
-    with opened(current_session()) as session:
-        session.is_resuming = True
+    with use_context(current_context()) as context:
+        context.is_resuming = True
         reopen(run)
         plan_ingested(run)
     return run

@@ -10,31 +10,31 @@ from prefect import flow
 from prefect.artifacts import create_markdown_artifact
 
 from crewplan.files.spreadsheet_csv import csv_text
-from crewplan.optimize.lanes import side_by_side
-from crewplan.optimize.pieces import Workers
-from crewplan.optimize.records import Progress
+from crewplan.optimize.parallel.batches import run_in_threads
+from crewplan.optimize.parallel.workers import Workers
+from crewplan.records import Progress
 from crewplan.report.files import replace_file
 from crewplan.report.scenarios import SCENARIOS_FILE, comparison, comparison_blocks
 from crewplan.report.tables import markdown
 from flows.plan import plan_flow
-from tasks.inputs import PlanRequest
-from tasks.scenarios import Scenario, prepare_scenarios, prepared
-from tasks.session import Session, current_session, opened
-from tasks.workers import using, workers_for
-from warehouse.rebuild import report_of
-from warehouse.runs import Run
+from tasks.dask.select import using, workers_for
+from tasks.inputs.requests import PlanRequest
+from tasks.inputs.scenarios import Scenario, prepare_scenarios, prepared
+from tasks.runtime.context import RunContext, current_context, use_context
+from warehouse.runs.load import report_of
+from warehouse.runs.registry import Run
 
 
 @flow(name="scenarios", persist_result=False)
 def scenarios_flow(request: PlanRequest, file: Path) -> dict[str, Run]:
     """Plan each scenario of the file as a run of its own. Those not yet begun at Ctrl-C are left out."""
-    scenarios, session = prepared.get() or prepare_scenarios(request, file), current_session()
+    scenarios, context = prepared.get() or prepare_scenarios(request, file), current_context()
     is_timed = any(scenario.inputs.settings.time_limit for scenario in scenarios)
     runs: dict[str, Run] = {}
     with workers_for(scenarios[0].inputs.settings, is_timed) as workers:
         shares, waiting = workers.divided(len(scenarios)), list(scenarios)
-        side_by_side(
-            [partial(_plan_in_turn, waiting, share, session, runs) for share in shares], session.watch.interrupt
+        run_in_threads(
+            [partial(_plan_in_turn, waiting, share, context, runs) for share in shares], context.callbacks.interrupt
         )
     runs = {scenario.name: runs[scenario.name] for scenario in scenarios if scenario.name in runs}
     if runs:
@@ -48,22 +48,22 @@ def table_file(scenarios: Sequence[Scenario]) -> Path:
     return scenarios[0].inputs.out.parent / SCENARIOS_FILE
 
 
-def _plan_in_turn(waiting: list[Scenario], workers: Workers, shared: Session, runs: dict[str, Run]) -> None:
+def _plan_in_turn(waiting: list[Scenario], workers: Workers, shared: RunContext, runs: dict[str, Run]) -> None:
     """Lanes take from one list. Each scenario's time limit counts from its own start."""
-    while not shared.watch.interrupt.is_set():
+    while not shared.callbacks.interrupt.is_set():
         try:
             scenario = waiting.pop(0)
         except IndexError:
             return
-        watch = replace(shared.watch, report=partial(_report, shared, scenario.name))
+        callbacks = replace(shared.callbacks, report=partial(_report, shared, scenario.name))
         announce = partial(_announce, shared, scenario.name)
-        with using(workers), opened(Session(watch, announce, time.monotonic(), scenario.inputs)):
+        with using(workers), use_context(RunContext(callbacks, announce, time.monotonic(), scenario.inputs)):
             runs[scenario.name] = plan_flow.with_options(flow_run_name=scenario.name)(scenario.request)
 
 
-def _report(session: Session, name: str, progress: Progress) -> None:
-    session.watch.report(replace(progress, stage=f"{progress.stage} ({name})"))
+def _report(context: RunContext, name: str, progress: Progress) -> None:
+    context.callbacks.report(replace(progress, stage=f"{progress.stage} ({name})"))
 
 
-def _announce(session: Session, name: str, activity: str) -> None:
-    session.announce(f"{activity} ({name})")
+def _announce(context: RunContext, name: str, activity: str) -> None:
+    context.announce(f"{activity} ({name})")

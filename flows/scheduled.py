@@ -14,11 +14,11 @@ from crewplan.errors import InputError
 from crewplan.optimize.stages import compile_kernels
 from crewplan.report.text import printable
 from flows.replan import run_request
-from tasks.arrivals import receive
-from tasks.inbox import month_after
-from tasks.office import Office
-from tasks.session import Session, opened
-from warehouse.rebuild import report_of
+from tasks.inbox.config import InboxConfig
+from tasks.inbox.files import month_after
+from tasks.inbox.read import receive
+from tasks.runtime.context import RunContext, use_context
+from warehouse.runs.load import report_of
 
 Month = Annotated[str, Field(pattern=r"^\d{4}-(0[1-9]|1[0-2])$")]
 # When one run looks at two months, it ends in the state of the one that most needs a planner's eye.
@@ -26,7 +26,7 @@ _BY_CONCERN = ("Unchanged", "Completed", "Incomplete", "Failed")
 
 
 @flow(name="plan-next-month", persist_result=False)
-def monthly_flow(office: Office, month: Month | None = None) -> State:
+def monthly_flow(office: InboxConfig, month: Month | None = None) -> State:
     """Plan the month after the one that this run was scheduled in, or else `month`."""
     try:
         return _plan(office, month or month_after(_scheduled_month(office)), from_run=None)
@@ -35,7 +35,7 @@ def monthly_flow(office: Office, month: Month | None = None) -> State:
 
 
 @flow(name="replan-on-change", persist_result=False)
-def watch_flow(office: Office, month: Month | None = None) -> State:
+def watch_flow(office: InboxConfig, month: Month | None = None) -> State:
     """Re-plan the month that this run was scheduled in and the next, or else `month`, where they have changed."""
     try:
         this = month or _scheduled_month(office)
@@ -56,25 +56,25 @@ def _is_not_about_failing(record: logging.LogRecord) -> bool:
     return not (record.exc_info and isinstance(record.exc_info[1], FailedRun))
 
 
-def _scheduled_month(office: Office) -> str:
+def _scheduled_month(office: InboxConfig) -> str:
     return f"{office.local(flow_run.scheduled_start_time):%Y-%m}"
 
 
-def _replan(office: Office, month: str) -> State:
+def _replan(office: InboxConfig, month: str) -> State:
     if from_run := office.published_run(month):
         return _plan(office, month, from_run)
     return Completed(name="Unchanged", message=f"{month} has no plan yet.")
 
 
-def _plan(office: Office, month: str, from_run: str | None) -> State:
-    with opened(Session()) as session:
+def _plan(office: InboxConfig, month: str, from_run: str | None) -> State:
+    with use_context(RunContext()) as context:
         request = receive(office, month, from_run)
         if isinstance(request, str):
             return _failed(request)
-        if from_run and session.inputs and session.inputs.is_unchanged:
+        if from_run and context.inputs and context.inputs.is_unchanged:
             return Completed(name="Unchanged", message=f"{month} is as run {from_run} planned it.")
         compile_kernels()
-        session.started = time.monotonic()  # neither a slow copy nor compiling counts against the time limit
+        context.started = time.monotonic()  # neither a slow copy nor compiling counts against the time limit
         report = report_of(run_request(request))
     for warning in report.warnings:
         get_run_logger().warning("%s", printable(warning))

@@ -10,23 +10,24 @@ from prefect.runtime import flow_run
 
 from crewplan.airport.engines import ENGINES, Check, Plan
 from crewplan.airport.settings import AirportKind, AirportSettings
-from crewplan.optimize.records import Crew, Progress, Stop
+from crewplan.records import Crew, Progress, Stop
 from crewplan.report.airport.output import run_blocks, write_files
 from crewplan.report.tables import markdown
-from tasks import keys
-from tasks.airport_inputs import AirportRequest, AirportSession, read_airport_inputs
-from tasks.allowance import RESERVE_SECONDS, SLOW_START_SECONDS
-from tasks.session import Session, current_session
-from tasks.stage import run_stage
-from warehouse import runs, store
-from warehouse.airport import KINDS, problem_of, report_of, sources_of
-from warehouse.artifacts import utc_now
-from warehouse.connection import writing
-from warehouse.kinds import SOURCES
-from warehouse.runs import Run, Status
+from tasks.inputs.airport import AirportContext, AirportRequest, read_airport_inputs
+from tasks.runtime import cache_keys
+from tasks.runtime.cached_stage import run_stage
+from tasks.runtime.context import RunContext, current_context
+from tasks.runtime.time_budget import RESERVE_SECONDS, SLOW_START_SECONDS
+from warehouse.artifacts import store
+from warehouse.artifacts.airport_codecs import KINDS, problem_of, report_of, sources_of
+from warehouse.artifacts.catalog import utc_now
+from warehouse.artifacts.codecs import SOURCES
+from warehouse.db.connection import writing
+from warehouse.runs import registry
+from warehouse.runs.registry import Run, Status
 
 # With no time at all a search returns first come first served, which is not worth the wait for Prefect.
-LEAST_SEARCH_SECONDS = 2
+MIN_SEARCH_SECONDS = 2
 # These say where the files are and how to read them, which the day's own id covers.
 _NOT_READ_BY_SEARCH = {"gates_file", "walking_file", "baggage_file", "transfers_file", "encoding"}
 
@@ -34,22 +35,24 @@ _NOT_READ_BY_SEARCH = {"gates_file", "walking_file", "baggage_file", "transfers_
 @task(name="ingest", persist_result=False)
 def ingest(kind: AirportKind, request: AirportRequest) -> Run:
     """The run and its inputs are stored together, so any run in the warehouse can be done again."""
-    started_at, session = utc_now(), current_session()
-    inputs = (isinstance(session, AirportSession) and session.airport_inputs) or read_airport_inputs(kind, request)
-    run, sources = runs.new_run(inputs.warehouse), sources_of(inputs.day)
+    started_at, context = utc_now(), current_context()
+    inputs = (isinstance(context, AirportContext) and context.airport_inputs) or read_airport_inputs(kind, request)
+    run, sources = registry.new_run(inputs.warehouse), sources_of(inputs.day)
     day_recipe, sources_recipe = KINDS[kind].day.recipe_of(inputs.day), SOURCES.recipe_of(sources)
     try:
         with writing(run.warehouse) as connection:
             stored = inputs.settings.stored_day
-            engine, from_run_id = keys.engine_version(), stored.run if stored else None
-            runs.begin(connection, run, inputs.settings, engine, flow_run.get_id(), kind=kind, from_run_id=from_run_id)
+            engine, from_run_id = cache_keys.engine_version(), stored.run if stored else None
+            registry.begin(
+                connection, run, inputs.settings, engine, flow_run.get_id(), kind=kind, from_run_id=from_run_id
+            )
             is_new = store.save(connection, run, KINDS[kind].day, day_recipe, inputs.day)
             store.save(connection, run, SOURCES, sources_recipe, sources)
-            runs.link(connection, run, "timetable_id", day_recipe.id)
-            runs.link(connection, run, "sources_id", sources_recipe.id)
-            runs.add_stage(connection, run, "ingest", started_at, artifact_id=day_recipe.id, reused=not is_new)
+            registry.link(connection, run, "timetable_id", day_recipe.id)
+            registry.link(connection, run, "sources_id", sources_recipe.id)
+            registry.add_stage(connection, run, "ingest", started_at, artifact_id=day_recipe.id, reused=not is_new)
     except BaseException:
-        runs.release(run)
+        registry.release(run)
         raise
     return run
 
@@ -57,22 +60,22 @@ def ingest(kind: AirportKind, request: AirportRequest) -> Run:
 @task(name="optimise", persist_result=False)
 def optimise(run: Run) -> str:
     """Returns the id of the plan, which the checker has yet to see."""
-    problem, session = problem_of(run), current_session()
+    problem, context = problem_of(run), current_context()
     settings, kind = problem.settings, KINDS[problem.settings.kind].plan
-    recipe = keys.recipe(kind, [_limits(settings), settings.time_limit, settings.seed], day=problem.day_id)
-    elapsed = time.monotonic() - session.started
+    recipe = cache_keys.recipe(kind, [_limits(settings), settings.time_limit, settings.seed], day=problem.day_id)
+    elapsed = time.monotonic() - context.started
     seconds = search_seconds(settings.time_limit, elapsed)
 
     def tell(best_cost: float | None) -> None:
-        session.watch.report(Progress(Crew("", settings.kind.capitalize()), "optimise", best_cost))
+        context.callbacks.report(Progress(Crew("", settings.kind.capitalize()), "optimise", best_cost))
 
     def make() -> Plan:
         tell(None)
         solve, started = ENGINES[settings.kind].solve, time.monotonic()
-        interrupt = session.watch.interrupt
+        interrupt = context.callbacks.interrupt
         plan = solve(problem.day, settings.own, seed=settings.seed, stop=Stop(seconds), interrupt=interrupt, tell=tell)
         if settings.time_limit and seconds and time.monotonic() - started > seconds / 2:
-            _note_slow_start(run, session, settings.time_limit, elapsed)
+            _note_slow_start(run, context, settings.time_limit, elapsed)
         return plan
 
     return run_stage(run, "optimise", kind, recipe, make, seconds_allowed=seconds, is_search=True)
@@ -81,10 +84,10 @@ def optimise(run: Run) -> str:
 @task(name="check", persist_result=False)
 def check(run: Run, plan_id: str) -> str:
     """The plan becomes the run's final plan only if the checker finds no breach."""
-    current_session().announce("Checking the plan")
+    current_context().announce("Checking the plan")
     problem = problem_of(run)
     engine, kinds = ENGINES[problem.settings.kind], KINDS[problem.settings.kind]
-    recipe = keys.recipe(kinds.check, _limits(problem.settings), day=problem.day_id, plan=plan_id)
+    recipe = cache_keys.recipe(kinds.check, _limits(problem.settings), day=problem.day_id, plan=plan_id)
 
     def make() -> Check:
         return engine.check(problem.day, engine.result(store.load(run, kinds.plan, plan_id)), problem.settings.own)
@@ -92,9 +95,9 @@ def check(run: Run, plan_id: str) -> str:
     check_id = run_stage(run, "check", kinds.check, recipe, make)
     is_legal = store.load(run, kinds.check, check_id).is_legal
     with writing(run.warehouse) as connection:
-        runs.link(connection, run, "check_id", check_id)
+        registry.link(connection, run, "check_id", check_id)
         if is_legal:
-            runs.link(connection, run, "plan_id", plan_id)
+            registry.link(connection, run, "plan_id", plan_id)
     return check_id
 
 
@@ -102,30 +105,30 @@ def check(run: Run, plan_id: str) -> str:
 def report(run: Run) -> None:
     """Write the output folder, finish the run, and attach its figures to the flow run."""
     started_at, found = utc_now(), report_of(run)
-    status: Status = "stopped" if current_session().watch.interrupt.is_set() else "done"
+    status: Status = "stopped" if current_context().callbacks.interrupt.is_set() else "done"
     if not found.checked.is_legal:
         status = "rejected"
     write_files(replace(found, status=status), Path(found.settings.out))
     with writing(run.warehouse) as connection:
-        runs.add_stage(connection, run, "report", started_at)
-        runs.finish(connection, run, status)
+        registry.add_stage(connection, run, "report", started_at)
+        registry.finish(connection, run, status)
     key = f"crewplan-{found.settings.kind}"
     create_markdown_artifact(markdown(run_blocks(found)), key=key, description=f"Figures of run {run.id}")
 
 
 def search_seconds(limit: float | None, elapsed: float) -> float | None:
     """What the search may use of a limit for the whole command."""
-    return None if limit is None else max(limit - elapsed - RESERVE_SECONDS, min(limit / 2, LEAST_SEARCH_SECONDS))
+    return None if limit is None else max(limit - elapsed - RESERVE_SECONDS, min(limit / 2, MIN_SEARCH_SECONDS))
 
 
 def _limits(settings: AirportSettings) -> object:
     return settings.own.model_dump(mode="json", exclude=_NOT_READ_BY_SEARCH)
 
 
-def _note_slow_start(run: Run, session: Session, limit: float, elapsed: float) -> None:
+def _note_slow_start(run: Run, context: RunContext, limit: float, elapsed: float) -> None:
     """A search that a slow start left short of time is not handed to later runs."""
     if elapsed + RESERVE_SECONDS > limit or elapsed > max(SLOW_START_SECONDS, limit / 5):
-        session.is_short_of_time = True
+        context.is_short_of_time = True
         warning = f"Starting up took {elapsed:.0f} s of the {limit:g} s allowed. More time may give a better plan."
         with writing(run.warehouse) as connection:
-            runs.add_warning(connection, run, warning)
+            registry.add_warning(connection, run, warning)

@@ -7,18 +7,19 @@ from typing import TypeVar
 from prefect import task
 from prefect.runtime import flow_run
 
+from crewplan.checker.plan import check
 from crewplan.report.files import PLAN_FILE, earlier_plan_file
-from crewplan.rules.checker import check
-from tasks import keys
-from tasks.inputs import PlanRequest, read_inputs
-from tasks.retries import RETRIES
-from tasks.session import current_session
-from warehouse import runs, store
-from warehouse.artifacts import Recipe, utc_now
-from warehouse.connection import Connection, writing
-from warehouse.kinds import CHECK, COMMITMENTS, SOURCES, START_PLAN, TIMETABLE, Sources
-from warehouse.runs import Link, Run
-from warehouse.store import Kind
+from tasks.inputs.crew import PlanRequest, read_inputs
+from tasks.runtime import cache_keys
+from tasks.runtime.context import current_context
+from tasks.runtime.retries import RETRIES
+from warehouse.artifacts import store
+from warehouse.artifacts.catalog import Recipe, utc_now
+from warehouse.artifacts.codecs import CHECK, COMMITMENTS, SOURCES, START_PLAN, TIMETABLE, Sources
+from warehouse.artifacts.store import Kind
+from warehouse.db.connection import Connection, writing
+from warehouse.runs import registry
+from warehouse.runs.registry import Link, Run
 
 Record = TypeVar("Record")
 
@@ -27,19 +28,19 @@ Record = TypeVar("Record")
 def ingest(request: PlanRequest) -> Run:
     """The run and its inputs are stored together, so any run in the warehouse can be done again."""
     started_at = utc_now()
-    inputs = current_session().inputs or read_inputs(request)
+    inputs = current_context().inputs or read_inputs(request)
     timetable, settings, start_plan = inputs.timetable, inputs.settings, inputs.start_plan
     start_check = None if start_plan is None else check(start_plan, timetable, settings)
-    run = runs.new_run(inputs.warehouse)
+    run = registry.new_run(inputs.warehouse)
     if request.start_from:
         _keep_start_file(request.start_from, inputs.out, run)
     try:
         with writing(run.warehouse) as connection:
-            runs.begin(
+            registry.begin(
                 connection,
                 run,
                 settings,
-                keys.engine_version(),
+                cache_keys.engine_version(),
                 flow_run.get_id(),
                 kind="replan" if inputs.from_run_id else "plan",
                 from_run_id=inputs.from_run_id,
@@ -51,19 +52,19 @@ def ingest(request: PlanRequest) -> Run:
             if start_plan is not None and start_check is not None:
                 start = START_PLAN.recipe_of(start_plan)
                 _attach(connection, run, "start_plan_id", START_PLAN, start, start_plan)
-                checked = keys.recipe(CHECK, keys.search_inputs(settings), timetable=legs.id, plan=start.id)
+                checked = cache_keys.recipe(CHECK, cache_keys.search_inputs(settings), timetable=legs.id, plan=start.id)
                 _attach(connection, run, "start_check_id", CHECK, checked, start_check)
             if held := inputs.inherited:
                 _attach(connection, run, "commitments_id", COMMITMENTS, COMMITMENTS.recipe_of(held), held)
-            runs.add_stage(connection, run, "ingest", started_at, artifact_id=legs.id, reused=not is_new)
+            registry.add_stage(connection, run, "ingest", started_at, artifact_id=legs.id, reused=not is_new)
     except BaseException:
-        runs.release(run)
+        registry.release(run)
         raise
     return run
 
 
 def _attach(connection: Connection, run: Run, link: Link, kind: Kind[Record], recipe: Recipe, record: Record) -> bool:
-    runs.link(connection, run, link, recipe.id)
+    registry.link(connection, run, link, recipe.id)
     return store.save(connection, run, kind, recipe, record)
 
 

@@ -1,4 +1,4 @@
-"""Imports run one way: flows -> tasks -> warehouse and crewplan."""
+"""Imports run one way: flows -> tasks -> warehouse and crewplan, and down the engine's own layers."""
 
 import ast
 from pathlib import Path
@@ -12,6 +12,28 @@ FORBIDDEN = {
     "tasks": {"flows", "duckdb"},
     "flows": {"duckdb"},
 }
+# Lowest first. A part may import only those in earlier rows.
+ENGINE_LAYERS = (
+    {"errors", "compiled", "highs", "records"},
+    {"stopping", "files"},
+    {"timetable", "rules"},
+    {"generate", "airport"},
+    {"settings", "synthetic"},
+    {"checker", "settings_file"},
+    {"optimize"},
+    {"replan"},
+    {"report", "api"},
+)
+OPTIMISER_LAYERS = (
+    {"cover", "base_rows", "records", "seat_ledger"},
+    {"problem"},
+    {"frames", "column_generation"},
+    {"methods"},
+    {"job_context"},
+    {"stages"},
+    {"parallel"},
+    {"ranks"},
+)
 
 
 def nodes(package):
@@ -33,6 +55,24 @@ def imported(node):
 @pytest.mark.parametrize("package", FORBIDDEN)
 def test_imports_run_one_way(package):
     wrong = [f"{file} imports {name}" for file, node in nodes(package) for name in imported(node) & FORBIDDEN[package]]
+    assert wrong == []
+
+
+def modules_imported(node):
+    if isinstance(node, ast.ImportFrom):
+        return {f"{node.module}.{alias.name}" for alias in node.names}
+    return {alias.name for alias in node.names} if isinstance(node, ast.Import) else set()
+
+
+@pytest.mark.parametrize("package, layers", [("crewplan", ENGINE_LAYERS), ("crewplan/optimize", OPTIMISER_LAYERS)])
+def test_the_engine_imports_only_its_lower_layers(package, layers):
+    level = {part: number for number, parts in enumerate(layers) for part in parts}
+    prefix, wrong = package.replace("/", ".") + ".", []
+    for file, node in nodes(package):
+        own = file.relative_to(package).parts[0].removesuffix(".py")
+        used = {name.removeprefix(prefix).split(".")[0] for name in modules_imported(node) if name.startswith(prefix)}
+        if own != "__init__":
+            wrong += [f"{file} imports {part}" for part in used - {own, "__version__"} if level[part] >= level[own]]
     assert wrong == []
 
 

@@ -30,7 +30,7 @@ def bypassed():
     with (
         mock.patch.object(prefect.Task, "__call__", call),
         mock.patch.object(prefect.Flow, "__call__", call),
-        mock.patch("tasks.results.create_markdown_artifact"),
+        mock.patch("tasks.report.create_markdown_artifact"),
     ):
         yield
 
@@ -45,7 +45,7 @@ def stand_in_for_prefect():
 
 def request_in(folder, timetable=TIMETABLE, settings=SETTINGS, **flags):
     """A request to plan, with its files, its results and its warehouse in the folder."""
-    from tasks.inputs import PlanRequest
+    from tasks.inputs.requests import PlanRequest
 
     (folder / "legs.csv").write_text(timetable, encoding="utf-8")
     (folder / "crewplan.toml").write_text(settings, encoding="utf-8")

@@ -5,9 +5,10 @@ from pathlib import Path
 
 import duckdb
 
-from warehouse import migrations, schema
-from warehouse.tables import Part, Table
-from warehouse.views import VIEWS
+from warehouse import schema
+from warehouse.db import migrations
+from warehouse.schema.declare import Part, TableSpec
+from warehouse.schema.views import VIEWS
 
 MARK = "<!-- The rest of this page is generated from warehouse/schema and warehouse/views.py by `make docs`. -->"
 
@@ -29,7 +30,7 @@ def _views() -> str:
     return "\n".join(lines)
 
 
-def _table(table: Table) -> str:
+def _table(table: TableSpec) -> str:
     columns, note = table.columns, ""
     if isinstance(table, Part):
         columns, note = table.values, f" Rows are numbered by `{table.number}`."

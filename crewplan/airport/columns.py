@@ -8,11 +8,11 @@ from typing import NamedTuple
 import polars as pl
 
 from crewplan.errors import Fault, InputError
+from crewplan.files.cells import Cells
+from crewplan.files.faults import BadCellError, FaultLog, quoted, some
 from crewplan.files.table import ROW, Table
-from crewplan.timetable.cells import Cells
-from crewplan.timetable.clocks import ClockStyle, parse_clock
-from crewplan.timetable.dates import DATE, WEEKDAY_PREFIX, ambiguity, likely_orders, parse_date
-from crewplan.timetable.findings import BadCellError, Findings, quoted, some
+from crewplan.timetable.parse.dates import DATE, WEEKDAY_PREFIX, ambiguity, likely_orders, parse_date
+from crewplan.timetable.parse.times import ClockStyle, parse_clock
 
 DAY_SECONDS = 86_400
 LARGEST_NUMBER = 1e9
@@ -46,7 +46,7 @@ def cells_of(table: Table, headers: Mapping[str, Sequence[str]], required: Seque
         raise InputError(Fault("there are no rows under the header", "Add some", table.file, table.header.row or None))
     columns = [table.frame[column].alias(name) for name, column in found.items()]
     rows = pl.DataFrame([*columns, table.frame[ROW].alias("source_row")]).with_columns(source_file=pl.lit(table.file))
-    findings = Findings()
+    findings = FaultLog()
     if guessed := table.first_guessed_cell(found.values()):
         place = f"{table.file} row {guessed[0]}"
         findings.warnings.append(f"{place} is not UTF-8 and was read as {table.guessed_encoding}: check its letters.")

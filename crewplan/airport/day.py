@@ -6,11 +6,11 @@ from datetime import date
 import polars as pl
 
 from crewplan.errors import Fault, InputError
+from crewplan.files.faults import quoted, some
 from crewplan.timetable import Timetable, resolve_airport
-from crewplan.timetable.clocks import DAY
-from crewplan.timetable.dates import day_number, day_text
-from crewplan.timetable.findings import quoted, some
-from crewplan.timetable.zones import offsets_at_utc
+from crewplan.timetable.parse.dates import day_number, day_text
+from crewplan.timetable.parse.times import DAY
+from crewplan.timetable.parse.zones import offsets_at_utc
 
 DAY_SCHEMA = pl.Schema(
     {

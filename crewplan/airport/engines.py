@@ -37,16 +37,16 @@ def _later(module: str, name: str) -> Callable[..., Any]:
 
 ENGINES: dict[AirportKind, Engine] = {
     "gates": Engine(
-        read=_later("gates.reading", "read_gate_day"),
-        from_timetable=_later("gates.from_timetable", "gate_day_from_timetable"),
+        read=_later("gates.inputs.reading", "read_gate_day"),
+        from_timetable=_later("gates.inputs.from_timetable", "gate_day_from_timetable"),
         prepare=_later("gates.solving", "prepare"),
         solve=_later("gates.solving", "assign_gates"),
         check=check_gates,
         result=lambda plan: plan.assignments,
     ),
     "runways": Engine(
-        read=_later("runways.reading", "read_traffic"),
-        from_timetable=_later("runways.reading", "traffic_from_timetable"),
+        read=_later("runways.inputs.reading", "read_traffic"),
+        from_timetable=_later("runways.inputs.reading", "traffic_from_timetable"),
         prepare=_later("runways.solving", "prepare"),
         solve=_later("runways.solving", "sequence_runways"),
         check=check_runways,

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from crewplan.airport.gates.settings import GateSettings
 from crewplan.airport.runways.settings import RunwaySettings
-from crewplan.schema import Section
+from crewplan.files.field_types import Section
 
 AirportKind = Literal["gates", "runways"]
 

@@ -7,7 +7,7 @@ from operator import itemgetter
 
 import polars as pl
 
-from crewplan.errors import MOST_SHOWN, Fault, InputError
+from crewplan.errors import MAX_SHOWN, Fault, InputError
 from crewplan.files.header import HEADER_ROWS, MAX_ROWS, ROW, Header, find_header, too_large
 from crewplan.files.text import Encoding, open_text
 
@@ -103,7 +103,7 @@ def _rows(lines: Iterator[str], file: str, separator: str, header: Header) -> It
             elif len(row) > width and header.num_known and "".join(row[width:]).strip():
                 remedy = f"Put quotation marks round a cell that holds {separator!r}, or name the extra column"
                 faults.append(Fault(f"the row has {len(row)} cells but the header has {width}", remedy, file, number))
-            if len(faults) > MOST_SHOWN:
+            if len(faults) > MAX_SHOWN:
                 break
             yield row
     except csv.Error:

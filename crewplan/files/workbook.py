@@ -19,7 +19,7 @@ _ERROR_CELL = b' t="e"'
 
 
 @dataclass(frozen=True)
-class Sheet:
+class SourceSheet:
     """A sheet's name, its header, and the rows under that with their columns named by position."""
 
     name: str
@@ -32,7 +32,7 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def read_sheets(data: bytes, file: str, keys: Collection[str], name: str | None) -> list[Sheet]:
+def read_sheets(data: bytes, file: str, keys: Collection[str], name: str | None) -> list[SourceSheet]:
     """The sheet of that name, or else every visible sheet whose header is as good as the best."""
     import fastexcel
 
@@ -41,7 +41,7 @@ def read_sheets(data: bytes, file: str, keys: Collection[str], name: str | None)
         names = [found for found in book.sheet_names if name is None or found.casefold() == name.casefold()]
         if not names:
             raise InputError(Fault(f"there is no sheet {name!r}", f"Name one of: {', '.join(book.sheet_names)}", file))
-        best: list[Sheet] = []
+        best: list[SourceSheet] = []
         for found in names:
             loaded = book.load_sheet(found, header_row=None, skip_rows=0, dtypes="string")
             if name is None and loaded.visible != "visible":
@@ -50,21 +50,21 @@ def read_sheets(data: bytes, file: str, keys: Collection[str], name: str | None)
             if not best or _merit(sheet) > _merit(best[0]):
                 best = [sheet]
             elif _merit(sheet) == _merit(best[0]) and sheet.header.num_known:
-                best.append(Sheet(found, sheet.header, sheet.body.clear()))  # only its name is needed
+                best.append(SourceSheet(found, sheet.header, sheet.body.clear()))  # only its name is needed
         return best
     except (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
         remedy = "Remove any password, and save it again as .xlsx or CSV"
         raise InputError(Fault("the workbook is damaged or protected", remedy, file)) from None
 
 
-def _merit(sheet: Sheet) -> tuple[int, bool]:
+def _merit(sheet: SourceSheet) -> tuple[int, bool]:
     return sheet.header.num_known, sheet.body.height > 0
 
 
-def _sheet(name: str, cells: pl.DataFrame, keys: Collection[str]) -> Sheet:
+def _sheet(name: str, cells: pl.DataFrame, keys: Collection[str]) -> SourceSheet:
     header = find_header(cells.head(HEADER_ROWS).rows(), keys)
     body = cells.slice(header.row).select(_as_shown(pl.nth(at)).alias(str(at)) for at in range(cells.width))
-    return Sheet(name, header, body.with_row_index(ROW, header.row + 1))
+    return SourceSheet(name, header, body.with_row_index(ROW, header.row + 1))
 
 
 def _as_shown(cell: pl.Expr) -> pl.Expr:

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from crewplan.generate.layouts import Array, Sequences
-from crewplan.generate.pairings import FACTS, ORIGINS, WARM_START, Pairings
+from crewplan.generate.network.records import Array, Sequences
+from crewplan.generate.pairings.arrays import FACTS, ORIGINS, WARM_START, Pairings
 from crewplan.optimize.problem import Problem
-from crewplan.optimize.records import CHOSEN_SCHEMA, DUTY_SCHEMA
+from crewplan.records import CHOSEN_SCHEMA, DUTY_SCHEMA
 
 
 def _lists(starts: Array, values: Array) -> pl.Series:
@@ -46,6 +46,6 @@ def pairing_arrays(problem: Problem, frame: pl.DataFrame) -> Pairings:
     facts = np.zeros(frame.height, FACTS)
     facts["base"] = frame["base"].cast(pl.Enum(problem.airports)).to_physical().to_numpy()
     origins = frame["origin"].cast(pl.Enum(ORIGINS)).to_physical().to_numpy() if "origin" in frame else WARM_START
-    pairings = problem.judge(Pairings(starts, legs, deadheads, facts), origins)
+    pairings = problem.evaluate(Pairings(starts, legs, deadheads, facts), origins)
     pairings.costs[~np.isin(facts["base"], problem.bases)] = np.inf
     return pairings

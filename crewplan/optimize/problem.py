@@ -6,14 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from crewplan.generate.deadheads import DutyList, cost_duties
-from crewplan.generate.layouts import DAY, NEVER, Array, Network, Sequences
-from crewplan.generate.needs import seat_quotas
-from crewplan.generate.network import airport_codes, build_network
-from crewplan.generate.pairings import Pairings, evaluate
-from crewplan.optimize.base_limits import BaseRows, base_rows
-from crewplan.optimize.records import Crew
-from crewplan.rules.hook import hook_charges
+from crewplan.checker.hook import hook_charges
+from crewplan.generate.duties.deadheads import DutyList, cost_duties
+from crewplan.generate.network.build import airport_codes, build_network
+from crewplan.generate.network.crews import seat_quotas
+from crewplan.generate.network.records import DAY, NEVER, Array, Network, Sequences
+from crewplan.generate.pairings.arrays import Pairings, evaluate
+from crewplan.optimize.base_rows import BaseRows, base_rows
+from crewplan.records import Crew
 from crewplan.settings import Settings
 from crewplan.timetable import Timetable
 
@@ -50,7 +50,9 @@ class Problem:
     airports: Sequence[str]
     hook: Hook | None = None
     target_gap: float = 0.0  # how near the relaxation is near enough; a loose one allows rougher prices and dives
-    favourites: Array = field(default_factory=lambda: np.zeros(0, np.uint64))  # keys of an earlier plan's pairings
+    previous_pairings: Array = field(
+        default_factory=lambda: np.zeros(0, np.uint64)
+    )  # keys of an earlier plan's pairings
     change_penalty: float = 0.0  # taken off each favourite's cost, so that dropping it has to save this much
     _charges: dict[int, float] = field(default_factory=dict)
 
@@ -59,7 +61,7 @@ class Problem:
         return self.network.legs["can_operate"]
 
     @property
-    def is_rough_enough(self) -> bool:
+    def has_loose_target(self) -> bool:
         """Whether the target is loose enough for unsettled prices and quick dives to meet it."""
         return self.target_gap >= 0.02
 
@@ -81,8 +83,8 @@ class Problem:
         legs = self.network.legs.copy()
         legs["can_operate"][locked.operated] = False
         legs["can_operate"] &= ~is_closed
-        legs["can_ride"] &= ~is_closed
-        used, is_limited = self.count_by_leg(locked.ridden), self.quotas != NEVER
+        legs["can_deadhead"] &= ~is_closed
+        used, is_limited = self.count_by_leg(locked.deadheaded), self.quotas != NEVER
         quotas, seats = (np.where(is_limited, np.maximum(some - used, 0), NEVER) for some in (self.quotas, self.seats))
         rows = replace(self.base_rows, limits=self.base_rows.room_beside(locked))
         return replace(self, network=self.network._replace(legs=legs), quotas=quotas, seats=seats, base_rows=rows)
@@ -92,7 +94,7 @@ class Problem:
         return max(cost - float(self.network.legs["operate_cost"][self.to_operate].sum()), self.scale)
 
     @cached_property
-    def first_prices(self) -> Array:
+    def initial_duals(self) -> Array:
         """Roughly what each leg costs in a good plan, where crews fly about a quarter of their time away."""
         legs, rules = self.network.legs, self.network.rules[0]
         by_day = rules["day_rate"] + (legs["hotel_rate_in"].mean() / 2)
@@ -106,8 +108,10 @@ class Problem:
         legs, mine = self.network.legs, self.to_operate
         if not mine.any():
             return 1.0
-        avoidable = (self.first_prices - legs["operate_cost"])[mine].mean()
-        return float(max(avoidable, 0.1 * legs["ride_cost"][mine].mean(), 0.01 * self.first_prices[mine].mean()) or 1)
+        avoidable = (self.initial_duals - legs["operate_cost"])[mine].mean()
+        return float(
+            max(avoidable, 0.1 * legs["deadhead_cost"][mine].mean(), 0.01 * self.initial_duals[mine].mean()) or 1
+        )
 
     @cached_property
     def uncovered_cost(self) -> float:
@@ -116,11 +120,11 @@ class Problem:
         days = self.longest_pairing // DAY + 1
         by_day = (rules["away_rate"] + rules["away_share"] + rules["duty_rate"]) * DAY + rules["day_rate"]
         by_day += legs["hotel_rate_in"].max()
-        riding = 6 * legs["ride_cost"].max() + rules["long_pairing_cost"] + self.first_prices.max()
+        deadheading = 6 * legs["deadhead_cost"].max() + rules["long_pairing_cost"] + self.initial_duals.max()
         priced = self.base_rows.excess_costs[np.isfinite(self.base_rows.excess_costs)].max(initial=0)
-        return float(2 * (days * (by_day + priced) + riding) + 20 * self.scale)
+        return float(2 * (days * (by_day + priced) + deadheading) + 20 * self.scale)
 
-    def judge(self, flown: Pairings, origin: int | Array) -> Pairings:
+    def evaluate(self, flown: Pairings, origin: int | Array) -> Pairings:
         """Price pairings afresh from their bases and legs; those that a rule or the hook rejects cost infinity."""
         return self.with_extras(
             evaluate(self.network, flown.starts, flown.legs, flown.deadheads, flown.facts["base"], origin)
@@ -138,7 +142,7 @@ class Problem:
                     )
                 pairings.costs[number] += self._charges[key]
         if self.change_penalty:
-            pairings.costs[np.isin(pairings.keys, self.favourites)] -= self.change_penalty
+            pairings.costs[np.isin(pairings.keys, self.previous_pairings)] -= self.change_penalty
         return pairings
 
     def plan(self, pairings: Pairings) -> Plan:
@@ -150,7 +154,7 @@ class Problem:
 
     def is_within_limits(self, pairings: Pairings) -> bool:
         """Whether pairings that operate no leg twice also keep to the seats and the hard base limits."""
-        has_seats = bool((self.count_by_leg(pairings.ridden) <= self.seats).all())
+        has_seats = bool((self.count_by_leg(pairings.deadheaded) <= self.seats).all())
         return has_seats and self.base_rows.is_within_hard_limits(pairings)
 
 

@@ -7,16 +7,19 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from crewplan.generate.duties import list_duties
-from crewplan.generate.network import airport_codes, build_network
-from crewplan.generate.pairings import join, no_pairings
-from crewplan.optimize.bound import bound_by_listing, prove
+from crewplan.generate.duties.depth_first import list_duties
+from crewplan.generate.network.build import airport_codes, build_network
+from crewplan.generate.pairings.arrays import join, no_pairings
+from crewplan.optimize.column_generation.loop import RootRelaxation, solve_root, with_base_duals, with_missing_legs
+from crewplan.optimize.column_generation.lower_bound import bound_by_listing, prove_bound
+from crewplan.optimize.column_generation.uncovered import CUT_DUTIES, FROZEN, NO_PAIRING, explain_uncovered
 from crewplan.optimize.frames import duty_frame, pairing_frame
-from crewplan.optimize.guide import Guide, Quest
-from crewplan.optimize.methods import METHODS
+from crewplan.optimize.job_context import JobContext
+from crewplan.optimize.methods.hybrid.lp_guidance import LpGuide, MethodInput
+from crewplan.optimize.methods.registry import METHODS
+from crewplan.optimize.methods.repair import repair, repair_with_seats
 from crewplan.optimize.problem import Plan
-from crewplan.optimize.reach import CUT_DUTIES, FROZEN, NO_PAIRING, explain_uncovered
-from crewplan.optimize.records import (
+from crewplan.records import (
     HISTORY_SCHEMA,
     PAIRING_SCHEMA,
     PRICE_SCHEMA,
@@ -27,12 +30,9 @@ from crewplan.optimize.records import (
     DutySet,
     PairingPool,
     Progress,
+    SearchCallbacks,
     Stop,
-    Watch,
 )
-from crewplan.optimize.root import Root, relax, with_base_prices, with_missing_legs
-from crewplan.optimize.settling import settle, settle_at_need
-from crewplan.optimize.workplace import Workplace
 from crewplan.settings import Settings
 from crewplan.timetable.model import LEG_SCHEMA, Airport, Timetable
 
@@ -68,81 +68,91 @@ def generate_duties(timetable: Timetable, settings: Settings, crew: Crew) -> Dut
 
 
 def generate_pairings(
-    timetable: Timetable, settings: Settings, job: CrewJob, duties: DutySet, earlier: PairingPool | None, watch: Watch
+    timetable: Timetable,
+    settings: Settings,
+    job: CrewJob,
+    duties: DutySet,
+    earlier: PairingPool | None,
+    callbacks: SearchCallbacks,
 ) -> PairingPool:
-    place = Workplace(timetable, settings, job, duties, watch)
-    problem, legs = place.problem, len(place.problem.seats)
-    root = None if earlier is None else place.root(earlier)
+    context = JobContext(timetable, settings, job, duties, callbacks)
+    problem, legs = context.problem, len(context.problem.seats)
+    root = None if earlier is None else context.root(earlier)
     if root is None or job.purpose == "plan":
 
         def show(value: float) -> None:
-            watch.report(Progress(job.crew, "pairings", reference=value))
+            callbacks.report(Progress(job.crew, "pairings", reference=value))
 
-        root = relax(problem, root, place.warm_start, job.seed, place.budget().part(ROOT_SHARE), show)
+        root = solve_root(problem, root, context.warm_start, job.seed, context.budget().part(ROOT_SHARE), show)
     else:
         # A copy or a repair needs no new prices, and only the pairings that the relaxation used.
-        is_used = root.shares > 0
-        pool = join([root.pool.take(is_used), place.warm_start]).distinct()
-        shares = np.append(root.shares[is_used], np.zeros(pool.size - is_used.sum()))
-        root = Root(pool, shares, root.prices, root.value if job.purpose == "copy" else None)
-    leg_prices, seat_prices = root.prices[:legs] * problem.to_operate, np.abs(root.prices[legs : 2 * legs])
-    priced = np.flatnonzero(problem.to_operate | (seat_prices > 0))
+        is_used = root.primal > 0
+        pool = join([root.pool.take(is_used), context.warm_start]).distinct()
+        primal = np.append(root.primal[is_used], np.zeros(pool.size - is_used.sum()))
+        root = RootRelaxation(pool, primal, root.duals, root.value if job.purpose == "copy" else None)
+    leg_duals, seat_duals = root.duals[:legs] * problem.to_operate, np.abs(root.duals[legs : 2 * legs])
+    priced = np.flatnonzero(problem.to_operate | (seat_duals > 0))
     return PairingPool(
-        pairing_frame(root.pool, problem.airports).with_columns(share=pl.Series(root.shares, dtype=pl.Float64)),
-        pl.DataFrame([priced, leg_prices[priced], seat_prices[priced]], schema=PRICE_SCHEMA, orient="col"),
+        pairing_frame(root.pool, problem.airports).with_columns(share=pl.Series(root.primal, dtype=pl.Float64)),
+        pl.DataFrame([priced, leg_duals[priced], seat_duals[priced]], schema=PRICE_SCHEMA, orient="col"),
         root.is_complete,
         root.value,
-        time.monotonic() - place.began,
+        time.monotonic() - context.began,
     )
 
 
 def optimise(
-    timetable: Timetable, settings: Settings, job: CrewJob, duties: DutySet, pool: PairingPool, watch: Watch
+    timetable: Timetable,
+    settings: Settings,
+    job: CrewJob,
+    duties: DutySet,
+    pool: PairingPool,
+    callbacks: SearchCallbacks,
 ) -> CrewPlan:
-    place = Workplace(timetable, settings, job, duties, watch)
-    problem, budget, root = place.problem, place.budget(pool.seconds), place.root(pool)
+    context = JobContext(timetable, settings, job, duties, callbacks)
+    problem, budget, root = context.problem, context.budget(pool.seconds), context.root(pool)
     is_bounded = duties.is_complete and not job.locked.height and job.closed_before is None
-    lp_value = None if root.value is None or problem.change_penalty else root.value + float(place.locked.costs.sum())
+    lp_value = None if root.value is None or problem.change_penalty else root.value + float(context.locked.costs.sum())
     is_proving = is_bounded and not root.is_complete and not problem.change_penalty
     history: list[tuple[int, float, float, int, str]] = []
 
     def record(generation: int, plan: Plan, step: str) -> None:
-        cost = place.true_cost(plan)
-        history.append((generation, pool.seconds + time.monotonic() - place.began, cost, plan.uncovered, step))
-        watch.report(Progress(job.crew, "optimise", cost, lp_value))
+        cost = context.true_cost(plan)
+        history.append((generation, pool.seconds + time.monotonic() - context.began, cost, plan.uncovered, step))
+        callbacks.report(Progress(job.crew, "optimise", cost, lp_value))
         if plan.pairings.size:
-            watch.checkpoint(lambda: pairing_frame(plan.pairings, problem.airports).select(PAIRING_SCHEMA.names()))
+            callbacks.checkpoint(lambda: pairing_frame(plan.pairings, problem.airports).select(PAIRING_SCHEMA.names()))
 
     if job.purpose == "plan":
-        guide = Guide(problem, with_base_prices(problem, root))
-        proof = prove(problem, root, budget) if is_proving else None
+        guide = LpGuide(problem, with_base_duals(problem, root))
+        proof = prove_bound(problem, root, budget) if is_proving else None
         is_following = job.follows is not None or job.resumed is not None
-        quest = Quest(guide, place.warm_start, is_following, settings.search, job.seed, budget, record)
-        plan = METHODS[settings.method](quest) if guide.legs else problem.plan(no_pairings())
-        if place.warm_start.size:
-            plan = min(plan, problem.plan(place.warm_start), key=lambda some: some.fitness)
+        inputs = MethodInput(guide, context.warm_start, is_following, settings.search, job.seed, budget, record)
+        plan = METHODS[settings.method](inputs) if guide.legs else problem.plan(no_pairings())
+        if context.warm_start.size:
+            plan = min(plan, problem.plan(context.warm_start), key=lambda some: some.fitness)
         pairings = plan.pairings
     else:
-        guide, proof = Guide(problem, with_missing_legs(problem, root, budget)), None
-        plan = settle(guide, place.warm_start, job.seed, budget)
+        guide, proof = LpGuide(problem, with_missing_legs(problem, root, budget)), None
+        plan = repair(guide, context.warm_start, job.seed, budget)
         record(0, plan, job.purpose)
         pairings = plan.pairings
         if job.seats_at_need and plan.uncovered:
             seats = problem.seats.copy()
             for leg, most in job.seats_at_need.items():
-                seats[leg] += most - place.whole.seats[leg]
-            pairings = settle_at_need(guide, plan, seats, job.seed, budget)
+                seats[leg] += most - context.whole.seats[leg]
+            pairings = repair_with_seats(guide, plan, seats, job.seed, budget)
         # An earlier job's bound stands unless this one covers other legs.
         if is_proving and len(pairings.operated) != job.warm_start["deadheads"].explode().not_().sum():
-            proof = prove(problem, guide.root, budget)
-    final = place.finished(pairings)
+            proof = prove_bound(problem, guide.root, budget)
+    final = context.finished(pairings)
     bound = None if proof is None else proof.bound(pairings.operated)
     if is_bounded and root.is_complete:
         bound = bound_by_listing(problem, pairings, budget)
     reasons = explain_uncovered(problem, pairings, guide.is_reachable, budget)
     if not duties.is_complete:
         reasons = {leg: CUT_DUTIES if reason == NO_PAIRING else reason for leg, reason in reasons.items()}
-    lost = np.flatnonzero(place.whole.to_operate & (problem.count_by_leg(final.pairings.operated) == 0))
+    lost = np.flatnonzero(context.whole.to_operate & (problem.count_by_leg(final.pairings.operated) == 0))
     return CrewPlan(
         pairing_frame(final.pairings, problem.airports),
         pl.DataFrame([(leg, reasons.get(leg, FROZEN)) for leg in lost.tolist()], UNCOVERED_SCHEMA, orient="row"),
@@ -155,16 +165,16 @@ def optimise(
 
 def compile_kernels(method: str = "hybrid") -> None:
     """Compile the search's kernels, or load them from the cache, by planning one round trip."""
-    trip = {"leg_id": ["out", "back"], "origin": ["A", "B"], "destination": ["B", "A"], "departure": [600, 720]}
+    label = {"leg_id": ["out", "back"], "origin": ["A", "B"], "destination": ["B", "A"], "departure": [600, 720]}
     fixed = {"arrival": pl.col("departure") + 60, "fleet": pl.lit(""), "deadhead_only": pl.lit(False)}
-    legs = pl.concat([LEG_SCHEMA.to_frame(), pl.DataFrame(trip).with_columns(**fixed)], how="diagonal")
+    legs = pl.concat([LEG_SCHEMA.to_frame(), pl.DataFrame(label).with_columns(**fixed)], how="diagonal")
     timetable = Timetable(legs, {code: Airport(code) for code in "AB"})
-    settings, crew, watch = (
+    settings, crew, callbacks = (
         Settings.model_validate({"rules": "gerad", "bases": ["A"], "method": method}),
         Crew("", "CA"),
-        Watch(),
+        SearchCallbacks(),
     )
     job = CrewJob(1, crew, "plan", crew, None, {}, PAIRING_SCHEMA.to_frame(), 0, Stop(iterations=1))
     duties = generate_duties(timetable, settings, crew)
-    pool = generate_pairings(timetable, settings, job, duties, None, watch)
-    optimise(timetable, settings, job, duties, replace(pool, is_complete=False), watch)
+    pool = generate_pairings(timetable, settings, job, duties, None, callbacks)
+    optimise(timetable, settings, job, duties, replace(pool, is_complete=False), callbacks)

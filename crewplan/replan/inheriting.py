@@ -6,19 +6,19 @@ from difflib import get_close_matches
 
 import polars as pl
 
+from crewplan.checker.plan import check
+from crewplan.checker.result import CheckResult
 from crewplan.errors import Fault, InputError
+from crewplan.files.faults import count, quoted, some
 from crewplan.replan.records import CARRIED, FREE, LOCKED, Earlier, Inheritance
 from crewplan.replan.vetting import Candidate, vet
-from crewplan.rules.checker import check
-from crewplan.rules.result import CheckResult
 from crewplan.settings import Settings
 from crewplan.timetable import Timetable
-from crewplan.timetable.clocks import DAY
-from crewplan.timetable.findings import count, quoted, some
 from crewplan.timetable.matching import match_legs
+from crewplan.timetable.parse.times import DAY
 
 # Monthly files may use the same ids again, so across the seam an id means the same leg only at about the same time.
-MOST_SHIFT_AT_SEAM = DAY // 2 - 1
+MAX_SHIFT_AT_SEAM = DAY // 2 - 1
 _PROBLEM = ("rules", "bases", "base_limits", "hook", "change_penalty")
 _SOURCE = ("source_file", "source_row")
 
@@ -90,7 +90,7 @@ def _candidates(checked: CheckResult, matches: Mapping[str, str]) -> Iterator[Ca
 def _carry_in(timetable: Timetable, run: Earlier, taken_ids: Collection[str]) -> tuple[Timetable, list[Candidate]]:
     rows, old = overhang(run), run.timetable
     _refuse_legs_of_both_months(old, timetable)
-    matches = match_legs(old.legs.filter(pl.col("leg_id").is_in(list(old.later))), timetable.legs, MOST_SHIFT_AT_SEAM)
+    matches = match_legs(old.legs.filter(pl.col("leg_id").is_in(list(old.later))), timetable.legs, MAX_SHIFT_AT_SEAM)
     timetable, names = _with_legs(timetable, old, set(rows["leg_id"]) - old.later)
     carried = [
         one._replace(hold=CARRIED, pairing_id=_free_name(one.pairing_id, taken_ids))
@@ -101,7 +101,7 @@ def _carry_in(timetable: Timetable, run: Earlier, taken_ids: Collection[str]) ->
 
 def _refuse_legs_of_both_months(old: Timetable, new: Timetable) -> None:
     """As when a leg is retimed across midnight. Legs with no flight number are too alike to match by time here."""
-    matches = match_legs(old.legs.filter(old.is_planned), new.legs, MOST_SHIFT_AT_SEAM)
+    matches = match_legs(old.legs.filter(old.is_planned), new.legs, MAX_SHIFT_AT_SEAM)
     named = set(new.legs.drop_nulls("flight")["leg_id"])
     if twice := [was for was, now in matches.items() if was == now or now in named]:
         problem = f"last month's plan already covers {count(len(twice), 'leg')} of this month: {some(twice)}"

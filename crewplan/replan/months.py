@@ -6,13 +6,13 @@ from pathlib import Path
 
 import polars as pl
 
-from crewplan.generate.needs import pilots_needed, seat_quotas
-from crewplan.optimize.records import Crew, CrewPlan, Outcome
-from crewplan.optimize.seats import Ledger
+from crewplan.generate.network.crews import pilots_needed, seat_quotas
+from crewplan.optimize.seat_ledger import SeatLedger
+from crewplan.records import Crew, CrewPlan, Outcome
 from crewplan.settings import Settings
 from crewplan.timetable import Timetable, read_timetable
-from crewplan.timetable.clocks import DAY
-from crewplan.timetable.dates import day_text, month_days
+from crewplan.timetable.parse.dates import day_text, month_days
+from crewplan.timetable.parse.times import DAY
 
 DAYS_PER_DUTY = 2  # for rules that do not limit a pairing's length
 NO_BOUND = (
@@ -64,7 +64,7 @@ def within_month(outcome: Outcome, timetable: Timetable, settings: Settings) -> 
     if not (timetable.earlier or timetable.later or timetable.flown):
         return outcome
     crews = {crew: _own_part(crew, plan, timetable) for crew, plan in outcome.crews.items()}
-    ledger = Ledger(seat_quotas(timetable, settings.rules))
+    ledger = SeatLedger(seat_quotas(timetable, settings.rules))
     for crew, plan in crews.items():
         ledger.enter(crew, plan.pairings)
     is_later = pl.col("leg").is_in(_numbers(timetable, timetable.later))

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import polars as pl
 
-from crewplan.optimize.records import PLAN_SCHEMA, Commitments
-from crewplan.rules.result import CheckResult
+from crewplan.checker.result import CheckResult
+from crewplan.records import PLAN_SCHEMA, Commitments
 from crewplan.settings import Settings
 from crewplan.timetable.model import Timetable
 

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import NamedTuple
 
-from crewplan.rules.flown import Leg
-from crewplan.rules.pairing_checker import PairingChecker
+from crewplan.checker.flown import Leg
+from crewplan.checker.pairing import PairingChecker
 
 Step = tuple[str, bool]  # a leg's id, and whether the crew deadheads on it
 

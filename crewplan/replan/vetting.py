@@ -6,7 +6,11 @@ from typing import NamedTuple
 
 import polars as pl
 
+from crewplan.checker.flown import Leg
+from crewplan.checker.limits.plan import base_loads, judge_base_loads
+from crewplan.checker.pairing import PairingChecker
 from crewplan.errors import Fault, InputError
+from crewplan.files.faults import some
 from crewplan.replan.months import longest_pairing_days
 from crewplan.replan.records import (
     BROKEN_SCHEMA,
@@ -21,13 +25,9 @@ from crewplan.replan.records import (
 )
 from crewplan.replan.rerouting import Step, reroute
 from crewplan.rules.cost_model import RANKS
-from crewplan.rules.flown import Leg
-from crewplan.rules.pairing_checker import PairingChecker
-from crewplan.rules.plan_limits import base_loads, judge_base_loads
 from crewplan.settings import Settings
 from crewplan.timetable import Timetable
-from crewplan.timetable.clocks import DAY
-from crewplan.timetable.findings import some
+from crewplan.timetable.parse.times import DAY
 
 
 class Candidate(NamedTuple):

@@ -4,8 +4,8 @@ from typing import Any
 
 import polars as pl
 
-from crewplan.changes import Changes
 from crewplan.files.spreadsheet_csv import csv_text
+from crewplan.replan.changes import Changes
 from crewplan.timetable.writing import iso_utc
 
 COLUMNS = (

@@ -5,10 +5,10 @@ from typing import Any
 
 import polars as pl
 
-from crewplan.changes import LEG_CHANGE_SCHEMA, PAIRING_CHANGE_SCHEMA, Changes
+from crewplan.checker.result import compare_costs
+from crewplan.replan.changes import LEG_CHANGE_SCHEMA, PAIRING_CHANGE_SCHEMA, Changes
+from crewplan.report.excel.workbook import Figure, Sheet
 from crewplan.report.records import Report
-from crewplan.report.workbook import Figure, Sheet
-from crewplan.rules.result import compare_costs
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,10 +4,10 @@ import logging
 from pathlib import Path
 
 from crewplan.report.comparison import Comparison
+from crewplan.report.excel.sheets import plan_workbook
 from crewplan.report.files import PAGE_FILE, WORKBOOK_FILE, replace_file, run_copy
-from crewplan.report.page import Workings, page_html
+from crewplan.report.html.page import Workings, page_html
 from crewplan.report.records import Report
-from crewplan.report.sheets import plan_workbook
 
 log = logging.getLogger("crewplan")
 

@@ -9,12 +9,12 @@ from pathlib import Path
 
 import polars as pl
 
+from crewplan.checker.result import CheckResult
 from crewplan.errors import Fault, InputError
 from crewplan.files.spreadsheet_csv import csv_text
 from crewplan.report.changes import changes_csv
 from crewplan.report.records import Report
 from crewplan.report.summary import run_summary, summary_json
-from crewplan.rules.result import CheckResult
 from crewplan.timetable.model import Timetable
 from crewplan.timetable.writing import iso_utc
 

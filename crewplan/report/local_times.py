@@ -6,7 +6,7 @@ from functools import partial
 
 import polars as pl
 
-from crewplan.rules.clocks import DAY, Clocks
+from crewplan.checker.clocks import DAY, Clocks
 from crewplan.timetable.model import Timetable
 
 # Reports and releases lie outside the first departure and the last arrival.

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from crewplan.checker.breaches import Margin, subject_of
+from crewplan.checker.pairing import Audit, PairingChecker
 from crewplan.report.records import Report
-from crewplan.rules.findings import Margin, subject_of
-from crewplan.rules.pairing_checker import Audit, PairingChecker
 
 # The checker gives a margin and not its direction, which "at limit" would otherwise hide.
 _MINIMUMS = ("connection.min", "rest.", "fdp.extended_range.rest", "fdp.extended_range.local_nights")

@@ -5,10 +5,10 @@ from typing import Literal, NamedTuple
 
 import polars as pl
 
-from crewplan.optimize.records import Crew
+from crewplan.checker.result import MONEY_LINES
+from crewplan.records import Crew
 from crewplan.report.records import Report
 from crewplan.report.summary import Summary, run_summary
-from crewplan.rules.result import MONEY_LINES
 
 LINE_NAMES = {line: line.replace("man_days", "man-days").replace("_", " ").capitalize() for line in MONEY_LINES}
 _NOT_HEADLINES = ("uncovered", "base_loads", "warnings", "changes", "broken_locks", "seconds", "reused")

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from crewplan.changes import Changes
-from crewplan.optimize.records import UNCOVERED_SCHEMA, Crew, CrewPlan, Outcome
+from crewplan.checker.result import CheckResult, compare_costs
+from crewplan.records import UNCOVERED_SCHEMA, Crew, CrewPlan, Outcome
+from crewplan.replan.changes import Changes
 from crewplan.replan.records import STRANDED, Inheritance
-from crewplan.rules.result import CheckResult, compare_costs
 from crewplan.settings import Settings
 from crewplan.timetable.model import Timetable
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import polars as pl
 
+from crewplan.checker.result import MONEY_LINES, CheckResult
 from crewplan.report.changes import changes_summary
 from crewplan.report.records import Report
 from crewplan.rules.cost_model import RANKS
-from crewplan.rules.result import MONEY_LINES, CheckResult
 from crewplan.settings import Settings
 from crewplan.timetable.model import Timetable
 

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from crewplan.changes import Changes
-from crewplan.optimize.records import Crew
+from crewplan.checker.result import MONEY_LINES, CheckResult
+from crewplan.files.faults import count
+from crewplan.records import Crew
+from crewplan.replan.changes import Changes
 from crewplan.report.records import Report
 from crewplan.report.summary import totals_by
 from crewplan.report.text import markdown_text
-from crewplan.rules.result import MONEY_LINES, CheckResult
 from crewplan.settings import Settings
-from crewplan.timetable.findings import count
 from crewplan.timetable.writing import iso_utc
 
-MOST_ROWS = 25
+MAX_ROWS = 25
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ def change_blocks(changes: Changes, rest_in: str = "changes.csv") -> list[Block]
         for counts in (changes.leg_counts, changes.pairing_counts)
     )
     totals = f"Legs: {legs or 'no change'}. Pairings: {pairings or 'none'}. Cost {changes.difference:+,.2f}."
-    return [*_first_of(lines, MOST_ROWS, rest_in), totals]
+    return [*_first_of(lines, MAX_ROWS, rest_in), totals]
 
 
 def check_blocks(checked: CheckResult, settings: Settings) -> list[Block]:
@@ -97,7 +97,7 @@ def markdown(blocks: Iterable[Block]) -> str:
 
 
 def _findings(
-    checked: CheckResult, uncovered: pl.DataFrame, settings: Settings, rest_in: str, most_rows: int | None = MOST_ROWS
+    checked: CheckResult, uncovered: pl.DataFrame, settings: Settings, rest_in: str, most_rows: int | None = MAX_ROWS
 ) -> list[Block]:
     blocks: list[Block] = []
     if checked.pairings.height:
@@ -108,7 +108,7 @@ def _findings(
         f"Uncovered: leg {row['leg_id']} ({row['rank']})" + (f": {row['reason']}" if "reason" in row else "")
         for row in gaps.to_dicts()
     ]
-    blocks += _first_of(lines, MOST_ROWS, rest_in)
+    blocks += _first_of(lines, MAX_ROWS, rest_in)
     return blocks + _first_of([_breach_line(*row) for row in checked.breaches.rows()], most_rows, rest_in)
 
 

@@ -1,4 +1,4 @@
-"""Rule sets, their presets and costs, and the plain-Python checker."""
+"""Rule sets, their presets and their costs, as data."""
 
 from crewplan.rules.loading import PRESETS, load_rules
 from crewplan.rules.model import RuleSet

@@ -8,7 +8,7 @@ from typing import Literal
 
 from pydantic import Field, ValidationInfo, field_validator
 
-from crewplan.schema import Amount, Clock, Count, Minutes, Section
+from crewplan.files.field_types import Amount, Clock, Count, Minutes, Section
 
 RANKS = ("CA", "FO", "RC", "RFO")
 Objective = Literal["money", "credit", "chang", "zeren"]

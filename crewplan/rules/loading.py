@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from crewplan.errors import InputError
+from crewplan.files.toml import Document, fold, read_toml
+from crewplan.files.validation import did_you_mean, tidy, validate
 from crewplan.rules.model import RuleSet
-from crewplan.toml_file import Document, fold, read_toml
-from crewplan.validation import did_you_mean, tidy, validate
 
 PRESETS = ("gerad", "cargo", "shgm", "far117", "easa")
 _PRESET_FOLDER = Path(__file__).parent / "presets"

@@ -10,8 +10,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from crewplan.files.field_types import Amount, Clock, Count, Minutes, Section
 from crewplan.rules.cost_model import Costs
-from crewplan.schema import Amount, Clock, Count, Minutes, Section
 
 
 def _not_hours(minutes: int) -> int:

@@ -8,7 +8,7 @@ import polars as pl
 
 from crewplan.synthetic.dice import Dice
 from crewplan.synthetic.geography import DAY, block_minutes, utc_midnight, utc_offset
-from crewplan.synthetic.legs import Leg, to_frame
+from crewplan.synthetic.legs import SyntheticLeg, to_frame
 
 BASE = "TPE"
 FIRST_DAY = date(2026, 5, 1)  # no airport here changes its clocks within weeks of May
@@ -69,7 +69,7 @@ def _local_midnight(airport: str, day: int) -> int:
     return utc_midnight(FIRST_DAY) + day * DAY - utc_offset(airport, FIRST_DAY)
 
 
-def _round_trips(dice: Dice) -> Iterator[list[Leg]]:
+def _round_trips(dice: Dice) -> Iterator[list[SyntheticLeg]]:
     """Each flight from the base and back that falls wholly inside the month, on the base's clock and in UTC."""
     start, end = utc_midnight(FIRST_DAY), _local_midnight(BASE, NUM_DAYS)
     numbers = count(101)
@@ -84,7 +84,7 @@ def _round_trips(dice: Dice) -> Iterator[list[Leg]]:
                     yield trip
 
 
-def _fly_route(stops: list[str], numbers: Iterator[int], dice: Dice) -> list[Leg]:
+def _fly_route(stops: list[str], numbers: Iterator[int], dice: Dice) -> list[SyntheticLeg]:
     """A route's legs, timed from the base's midnight."""
     legs = []
     clock = dice.minutes(6 * 60, 23 * 60)
@@ -92,12 +92,12 @@ def _fly_route(stops: list[str], numbers: Iterator[int], dice: Dice) -> list[Leg
         block = block_minutes(origin, destination)
         pilots = 2 + (block > THREE_PILOTS_OVER) + (block > FOUR_PILOTS_OVER)
         flight = f"SYF{next(numbers)}"
-        legs.append(Leg(flight, origin, destination, clock, clock + block, "74F", pilots=pilots, seats=SEATS))
+        legs.append(SyntheticLeg(flight, origin, destination, clock, clock + block, "74F", pilots=pilots, seats=SEATS))
         clock += block + dice.minutes(90, 150)
     return legs
 
 
-def _with_tails(trips: list[list[Leg]]) -> Iterator[Leg]:
+def _with_tails(trips: list[list[SyntheticLeg]]) -> Iterator[SyntheticLeg]:
     """Give each round trip to the aircraft that has waited longest, adding one when none is ready."""
     ready: dict[str, int] = {}
     for trip in sorted(trips, key=lambda trip: trip[0].departure):
@@ -107,14 +107,14 @@ def _with_tails(trips: list[list[Leg]]) -> Iterator[Leg]:
         yield from (leg._replace(tail=tail) for leg in trip)
 
 
-def _passenger_flights(dice: Dice) -> Iterator[Leg]:
+def _passenger_flights(dice: Dice) -> Iterator[SyntheticLeg]:
     numbers = count(1001)
     for hub, links in PASSENGER_LINKS.items():
         for station, daily in links.items():
             for origin, destination in ((hub, station), (station, hub)):
                 for clock in _spread_over_day(daily, dice):
                     arrival = clock + block_minutes(origin, destination)
-                    leg = Leg(f"SYP{next(numbers)}", origin, destination, clock, arrival, deadhead_only=True)
+                    leg = SyntheticLeg(f"SYP{next(numbers)}", origin, destination, clock, arrival, deadhead_only=True)
                     for day in range(-PASSENGER_MARGIN_DAYS, NUM_DAYS + PASSENGER_MARGIN_DAYS):
                         yield leg.later(_local_midnight(origin, day))
 

@@ -14,7 +14,7 @@ from crewplan.airport.runways import example as runways
 from crewplan.files.new_files import write_new
 from crewplan.synthetic.cargo import cargo_month
 from crewplan.synthetic.geography import block_minutes
-from crewplan.synthetic.legs import Leg, to_frame
+from crewplan.synthetic.legs import SyntheticLeg, to_frame
 from crewplan.synthetic.lines import Line, Trip, fly_line
 
 CONFIG_NAME = "crewplan.toml"
@@ -78,7 +78,7 @@ def _example_week() -> pl.DataFrame:
             legs = []
             for origin, destination in pairwise(stops.split()):
                 arrival = clock + block_minutes(origin, destination)
-                legs.append(Leg(f"SYN{next(numbers)}", origin, destination, clock, arrival, tail=tail))
+                legs.append(SyntheticLeg(f"SYN{next(numbers)}", origin, destination, clock, arrival, tail=tail))
                 clock = arrival + EXAMPLE_TURN
             line.append(Trip(legs, days_off=days_off))
         flown += fly_line(line, days, [EXAMPLE_BASE], EXAMPLE_BASE)

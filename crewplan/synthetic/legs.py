@@ -10,7 +10,7 @@ from crewplan.synthetic.geography import zone
 from crewplan.timetable.model import LEG_SCHEMA
 
 
-class Leg(NamedTuple):
+class SyntheticLeg(NamedTuple):
     """Times are minutes since 1970 in UTC."""
 
     flight: str
@@ -24,20 +24,20 @@ class Leg(NamedTuple):
     seats: int | None = None
     deadhead_only: bool = False
 
-    def later(self, minutes: int) -> "Leg":
+    def later(self, minutes: int) -> "SyntheticLeg":
         return self._replace(departure=self.departure + minutes, arrival=self.arrival + minutes)
 
 
-def to_frame(legs: Iterable[Leg], *, local_times: bool = False) -> pl.DataFrame:
+def to_frame(legs: Iterable[SyntheticLeg], *, local_times: bool = False) -> pl.DataFrame:
     """The legs in departure order with text times, less the columns that say nothing."""
     rows = [_row(leg, local_times) for leg in sorted(legs, key=lambda leg: (leg.departure, leg.arrival, leg.flight))]
-    schema = {name: LEG_SCHEMA[name] for name in ("leg_id", *Leg._fields)}
+    schema = {name: LEG_SCHEMA[name] for name in ("leg_id", *SyntheticLeg._fields)}
     frame = pl.DataFrame(rows, schema=schema | {"departure": pl.String, "arrival": pl.String})
     unused = [column.name for column in frame if column.null_count() == frame.height]
     return frame.drop(unused if frame["deadhead_only"].any() else [*unused, "deadhead_only"])
 
 
-def _row(leg: Leg, local_times: bool) -> dict[str, object]:
+def _row(leg: SyntheticLeg, local_times: bool) -> dict[str, object]:
     departure = datetime.fromtimestamp(60 * leg.departure, zone(leg.origin))
     arrival = datetime.fromtimestamp(60 * leg.arrival, zone(leg.destination))
     return leg._asdict() | {

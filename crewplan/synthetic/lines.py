@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from crewplan.synthetic.geography import utc_midnight, utc_offset
-from crewplan.synthetic.legs import Leg
+from crewplan.synthetic.legs import SyntheticLeg
 
 
 @dataclass
 class Trip:
     """Legs that operate or are cancelled together, timed from midnight on the airline's clock."""
 
-    legs: list[Leg]
+    legs: list[SyntheticLeg]
     is_optional: bool = False
     """It ends where it starts, so the aircraft can sit it out."""
     days_off: set[int] = field(default_factory=set)
@@ -23,7 +23,7 @@ Line = list[Trip]
 """An aircraft's day. It ends at the airport where it starts."""
 
 
-def fly_line(line: Line, days: Sequence[date], hubs: Collection[str], clock_airport: str) -> list[Leg]:
+def fly_line(line: Line, days: Sequence[date], hubs: Collection[str], clock_airport: str) -> list[SyntheticLeg]:
     """The line's dated legs, from its first departure at a hub to its last arrival at one.
 
     The airline keeps the clock of `clock_airport`. So a clock change moves no local time, except at an airport that

@@ -5,14 +5,14 @@ from itertools import count, pairwise
 
 from crewplan.synthetic.dice import Dice
 from crewplan.synthetic.geography import DAY, block_minutes, utc_offset
-from crewplan.synthetic.legs import Leg
+from crewplan.synthetic.legs import SyntheticLeg
 from crewplan.synthetic.lines import Line, Trip
 
 SHORTEST_LEG, LONGEST_LEG = 45, 330
 SHORTEST_TURN, LONGEST_TURN = 40, 70
 CURFEW = 23 * 60 + 55  # with the 06:00 start, it keeps every leg clear of the hours that a clock change touches
 CREW_NIGHT = 12 * 60  # ground time in which the inbound crew can rest and take the aircraft out again
-MOST_LEGS = 8
+MAX_LEGS = 8
 ATTEMPTS = 12
 
 OUTSTATION_NIGHT_SHARE = 0.6
@@ -27,7 +27,7 @@ SHAPES: dict[tuple[str, ...], float] = {
 }
 
 
-class Network:
+class RouteNetwork:
     """An airline that grows by one aircraft at a time. Its clock is the first hub's."""
 
     def __init__(self, hubs: list[str], spokes: list[str], first_day: date, dice: Dice) -> None:
@@ -53,7 +53,7 @@ class Network:
         return line
 
     def _hub_line(self, hub: str) -> Line:
-        return self._fill_day(hub, self._morning(hub), CURFEW - self._ahead[hub], MOST_LEGS)
+        return self._fill_day(hub, self._morning(hub), CURFEW - self._ahead[hub], MAX_LEGS)
 
     def _outstation_line(self, hub: str) -> Line:
         """In from an outstation in the morning, and out to it again at night. Empty when that does not fit."""
@@ -74,7 +74,7 @@ class Network:
         if is_short:
             self._day_trips[station].is_optional = False
         leave_by = max(ready, min(leave_by, CURFEW - self._ahead[hub]))
-        middle = self._fill_day(hub, ready, leave_by - SHORTEST_TURN, MOST_LEGS - 2)
+        middle = self._fill_day(hub, ready, leave_by - SHORTEST_TURN, MAX_LEGS - 2)
         if middle:
             ready = middle[-1].legs[-1].arrival + SHORTEST_TURN
         outbound = self._timed([hub, station], self._dice.minutes(max(ready, leave_by - 90), leave_by))
@@ -121,14 +121,16 @@ class Network:
         if len(trip.legs) == 2 and is_midday and station in self._airports["spoke"]:
             self._day_trips.setdefault(station, trip)
 
-    def _timed(self, stops: list[str], departure: int) -> list[Leg]:
+    def _timed(self, stops: list[str], departure: int) -> list[SyntheticLeg]:
         legs = []
         for origin, destination in pairwise(stops):
-            legs.append(Leg("", origin, destination, departure, departure + block_minutes(origin, destination)))
+            legs.append(
+                SyntheticLeg("", origin, destination, departure, departure + block_minutes(origin, destination))
+            )
             departure = legs[-1].arrival + self._turn()
         return legs
 
-    def _in_hours(self, leg: Leg) -> bool:
+    def _in_hours(self, leg: SyntheticLeg) -> bool:
         departure, arrival = leg.departure + self._ahead[leg.origin], leg.arrival + self._ahead[leg.destination]
         return max(departure, arrival) <= CURFEW
 

@@ -11,10 +11,10 @@ from crewplan.errors import Fault, InputError
 from crewplan.synthetic.dice import Dice
 from crewplan.synthetic.legs import to_frame
 from crewplan.synthetic.lines import Line, fly_line
-from crewplan.synthetic.network import Network
+from crewplan.synthetic.network import RouteNetwork
 from crewplan.synthetic.regions import REGIONS, Region
 
-FEWEST_LEGS, MOST_LEGS = 500, 200_000
+FEWEST_LEGS, MAX_LEGS = 500, 200_000
 LEGS_PER_BASE = 250
 # The share of a full daily schedule that weekday cancellations take out, and how they fall from Monday to Sunday.
 CANCELLED_SHARE = 0.05
@@ -39,7 +39,7 @@ def passenger_month(
     days = _days_of(month)
     hubs, spokes = _airports(legs, region, bases)
     dice = Dice(seed)
-    network = Network(hubs, spokes, days[0], dice)
+    network = RouteNetwork(hubs, spokes, days[0], dice)
     lines: list[Line] = []
     total = 0
     while total < legs * (1 + CANCELLED_SHARE):
@@ -61,8 +61,8 @@ def _days_of(month: str) -> list[date]:
 def _airports(legs: int, region: str, bases: int | None) -> Region:
     if region not in REGIONS:
         raise InputError(Fault(f"There is no region {region!r}", f"Choose {' or '.join(REGIONS)}"))
-    if not FEWEST_LEGS <= legs <= MOST_LEGS:
-        raise InputError(Fault(f"Cannot make a month of {legs:,} legs", f"Ask for {FEWEST_LEGS} to {MOST_LEGS:,}"))
+    if not FEWEST_LEGS <= legs <= MAX_LEGS:
+        raise InputError(Fault(f"Cannot make a month of {legs:,} legs", f"Ask for {FEWEST_LEGS} to {MAX_LEGS:,}"))
     hubs, spokes = REGIONS[region]
     most_bases = min(len(hubs), legs // LEGS_PER_BASE)
     if bases is None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from crewplan.timetable.clocks import DAY
+from crewplan.timetable.parse.times import DAY
 
 # A leg whose id changed is sought in ever wider windows, in minutes. The last stops short of the next day's flight.
 WINDOWS = (0, 60, 180, DAY // 2 - 1)

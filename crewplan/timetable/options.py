@@ -4,8 +4,8 @@ from typing import Literal
 
 from pydantic import Field, field_validator
 
+from crewplan.files.field_types import Section
 from crewplan.files.text import is_encoding
-from crewplan.schema import Section
 
 Times = Literal["utc", "local"]
 DateOrder = Literal["day-first", "month-first", "year-first"]

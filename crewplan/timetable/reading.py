@@ -8,20 +8,20 @@ from pathlib import Path
 import polars as pl
 
 from crewplan.errors import Fault, InputError
+from crewplan.files.faults import FaultLog, quoted
 from crewplan.files.table import Table, parse_table, table_from_frame
 from crewplan.files.text import read_bytes
-from crewplan.timetable import ssim, tabular
 from crewplan.timetable.airports import read_airports
-from crewplan.timetable.columns import vocabulary
-from crewplan.timetable.dates import day_text, month_days
-from crewplan.timetable.findings import Findings, quoted
-from crewplan.timetable.identity import identify_legs
+from crewplan.timetable.formats import ssim, tabular
+from crewplan.timetable.formats.columns import vocabulary
+from crewplan.timetable.formats.services import MAX_LEGS, expand, too_many_legs
+from crewplan.timetable.leg_ids import identify_legs
 from crewplan.timetable.model import LEG_SCHEMA, SourceFile, Timetable
 from crewplan.timetable.options import ReadOptions, Times, setting
-from crewplan.timetable.plausibility import warn_of_imbalance, warn_of_speeds
-from crewplan.timetable.services import MAX_LEGS, expand, too_many_legs
+from crewplan.timetable.parse.dates import day_text, month_days
+from crewplan.timetable.parse.utc import to_utc
 from crewplan.timetable.stations import place
-from crewplan.timetable.utc import to_utc
+from crewplan.timetable.warnings import warn_of_imbalance, warn_of_speeds
 
 _FRAME = "data frame"
 
@@ -72,8 +72,8 @@ class _Reader:
         self.month = None if month is None else month_days(month)
         self.margins = margins
         self.options = options or ReadOptions()
-        self.findings = Findings()
-        self.parts: list[pl.DataFrame | tabular.Rows] = []  # services, or rows that are still to be read
+        self.findings = FaultLog()
+        self.parts: list[pl.DataFrame | tabular.TableRows] = []  # services, or rows that are still to be read
         self.sources: dict[Path, SourceFile] = {}
         self.num_rows = 0
 
@@ -97,7 +97,7 @@ class _Reader:
         last = self.parts[-1] if self.parts else None
         if rows is None:
             self.findings.warnings.append(f"{table.file} has no legs.")
-        elif isinstance(last, tabular.Rows) and last.can_join(rows):
+        elif isinstance(last, tabular.TableRows) and last.can_join(rows):
             self.parts[-1] = last.joined(rows)
         else:
             self.parts.append(rows)
@@ -134,7 +134,9 @@ class _Reader:
             part = self.parts.pop(0)
             with self.findings.collecting():
                 yield (
-                    tabular.read_services(part, self.options, self.findings) if isinstance(part, tabular.Rows) else part
+                    tabular.read_services(part, self.options, self.findings)
+                    if isinstance(part, tabular.TableRows)
+                    else part
                 )
 
     def _dated_legs(self) -> pl.DataFrame:

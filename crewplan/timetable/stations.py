@@ -4,15 +4,15 @@ from collections.abc import Mapping
 
 import polars as pl
 
+from crewplan.files.faults import FaultLog, Row, count, quoted, some
 from crewplan.timetable.airports import AIRPORTS_SETTING, identify
-from crewplan.timetable.findings import Findings, Row, count, quoted, some
 from crewplan.timetable.model import Airport
 
 ENDS = {"departure": "origin", "arrival": "destination"}
 
 
 def place(
-    legs: pl.DataFrame, own: Mapping[str, Airport], findings: Findings
+    legs: pl.DataFrame, own: Mapping[str, Airport], findings: FaultLog
 ) -> tuple[pl.DataFrame, dict[str, Airport]]:
     """The legs with one code for each airport, a zone for each end, and an offset for each end that is not local."""
     known, unknown = identify(pl.concat([legs["origin"], legs["destination"]]).unique(), own)
@@ -46,7 +46,7 @@ def _offset(end: str, *, is_one_clock: bool) -> pl.Expr:
     return pl.coalesce(f"{end}_offset", pl.when(is_utc).then(0))
 
 
-def _with_clocks(legs: pl.DataFrame, zones: set[str], unknown: list[str], findings: Findings) -> pl.DataFrame:
+def _with_clocks(legs: pl.DataFrame, zones: set[str], unknown: list[str], findings: FaultLog) -> pl.DataFrame:
     """The legs whose times can be put in UTC."""
     is_unsaid = pl.any_horizontal(pl.col(f"{end}_offset").is_null() & pl.col(f"{end}_basis").is_null() for end in ENDS)
     firsts = legs.filter(is_unsaid).sort("source_row").unique("source_file", keep="first", maintain_order=True)

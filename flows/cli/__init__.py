@@ -9,14 +9,7 @@ from importlib import import_module
 STARTED = time.monotonic()  # `--time-limit` counts from here
 
 DONE, FAILED, BAD_INPUT, INCOMPLETE = 0, 1, 2, 3
-COMMAND_GROUPS = (
-    "commands",
-    "replan_commands",
-    "audit_commands",
-    "report_commands",
-    "serve_commands",
-    "airport_commands",
-)
+COMMAND_GROUPS = ("plan", "replan_commands", "audit", "report", "serve", "airport")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -42,9 +35,9 @@ def _run(arguments: Sequence[str] | None) -> int:
     from crewplan.errors import InputError
     from crewplan.report.text import printable
     from flows.cli.app import app
-    from flows.server import ServerError
-    from tasks.scheduler import ClusterError
-    from warehouse.errors import WarehouseError
+    from flows.server.client import ServerError
+    from tasks.dask.probe import ClusterError
+    from warehouse.db.errors import WarehouseError
 
     for group in COMMAND_GROUPS:
         import_module(f"flows.cli.{group}")

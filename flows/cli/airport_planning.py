@@ -7,18 +7,18 @@ from pathlib import Path
 
 from crewplan.airport.engines import ENGINES
 from crewplan.airport.settings import AirportKind
-from crewplan.optimize.records import Watch
+from crewplan.records import SearchCallbacks
 from crewplan.report.airport.output import file_names, run_blocks
 from crewplan.report.files import prepare_folder
 from flows.cli import DONE, INCOMPLETE, STARTED
-from flows.cli.display import Display
-from flows.cli.planning import load_kernels, stopping_on_ctrl_c, without_garbage_collection
-from flows.cli.printing import print_blocks, print_warnings, terminal
-from flows.server import Server
-from tasks.airport_inputs import AirportInputs, AirportRequest, AirportSession, read_airport_inputs
-from tasks.session import opened
-from warehouse.airport import problem_of, report_of
-from warehouse.runs import Run
+from flows.cli.output import print_blocks, print_warnings, terminal
+from flows.cli.progress import Display
+from flows.cli.runner import load_kernels, stopping_on_ctrl_c, without_garbage_collection
+from flows.server.client import Server
+from tasks.inputs.airport import AirportContext, AirportInputs, AirportRequest, read_airport_inputs
+from tasks.runtime.context import use_context
+from warehouse.artifacts.airport_codecs import problem_of, report_of
+from warehouse.runs.registry import Run
 
 
 def run_airport(server: Server, kind: AirportKind, request: AirportRequest) -> int:
@@ -55,8 +55,10 @@ def _ready_for_a_flow(server: Server, inputs: AirportInputs) -> Iterator[None]:
             server.connect()
             import_module("flows.airport")
         server.wait()
-        session = AirportSession(Watch(display.report), display.announce, STARTED + compiling, airport_inputs=inputs)
-        with opened(session), stopping_on_ctrl_c(session.watch.interrupt):
+        context = AirportContext(
+            SearchCallbacks(display.report), display.announce, STARTED + compiling, airport_inputs=inputs
+        )
+        with use_context(context), stopping_on_ctrl_c(context.callbacks.interrupt):
             yield
 
 

@@ -8,25 +8,25 @@ from pathlib import Path
 import polars as pl
 
 from crewplan.files.spreadsheet_csv import csv_text
-from crewplan.report.tables import MOST_ROWS, Block, Grid
-from flows.cli.printing import print_blocks, print_csv, print_warnings
-from warehouse.audit.own_sql import answer
-from warehouse.audit.pruning import Pruned
+from crewplan.report.tables import MAX_ROWS, Block, Grid
+from flows.cli.output import print_blocks, print_csv, print_warnings
+from warehouse.audit.prune import Pruned
+from warehouse.audit.sql import answer
 
-MOST_ROWS_IN_TABLE = 200
+MAX_ROWS_IN_TABLE = 200
 
 
 def warehouse_file(flag: Path | None, config: Path | None = None) -> Path:
     """The flag's file, or else the settings file's, or else the default."""
-    from crewplan.settings_file import load_without_crews
-    from tasks.inputs import DEFAULT_CONFIG, DEFAULT_WAREHOUSE
+    from crewplan.settings.file import load_without_crews
+    from tasks.inputs.crew import DEFAULT_CONFIG, DEFAULT_WAREHOUSE
 
     config = config or (DEFAULT_CONFIG if DEFAULT_CONFIG.is_file() else None)
     return Path(flag or (config and load_without_crews(config).warehouse) or DEFAULT_WAREHOUSE).expanduser()
 
 
 def print_answer(warehouse: Path, sql: str, as_csv: bool) -> None:
-    rows, is_whole = answer(warehouse, sql, None if as_csv else MOST_ROWS_IN_TABLE)
+    rows, is_whole = answer(warehouse, sql, None if as_csv else MAX_ROWS_IN_TABLE)
     if as_csv:
         print_csv(csv_text(rows))
         return
@@ -34,7 +34,7 @@ def print_answer(warehouse: Path, sql: str, as_csv: bool) -> None:
     texts = [place for place, kind in enumerate(rows.dtypes) if not kind.is_numeric()]
     print_blocks([Grid("", rows.columns, cells, max(texts, default=-1) + 1)])
     if not is_whole:
-        print_warnings([f"These are the first {MOST_ROWS_IN_TABLE} rows. Add --csv to get them all."])
+        print_warnings([f"These are the first {MAX_ROWS_IN_TABLE} rows. Add --csv to get them all."])
 
 
 def print_pruned(pruned: Pruned, is_trial: bool) -> None:
@@ -56,11 +56,11 @@ def print_pruned(pruned: Pruned, is_trial: bool) -> None:
 
 def shortened(blocks: Iterable[Block]) -> Iterator[Block]:
     for block in blocks:
-        if isinstance(block, str) or len(block.rows) <= MOST_ROWS:
+        if isinstance(block, str) or len(block.rows) <= MAX_ROWS:
             yield block
         else:
-            yield replace(block, rows=block.rows[:MOST_ROWS])
-            yield from (f"... and {len(block.rows) - MOST_ROWS:,} more; add --all to list them.", "")
+            yield replace(block, rows=block.rows[:MAX_ROWS])
+            yield from (f"... and {len(block.rows) - MAX_ROWS:,} more; add --all to list them.", "")
 
 
 def print_json(rows: pl.DataFrame) -> None:

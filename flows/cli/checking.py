@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from crewplan.checker.plan import check
+from crewplan.checker.result import CheckResult
 from crewplan.report.summary import check_summary, summary_json
 from crewplan.report.tables import check_blocks
-from crewplan.rules.checker import check
-from crewplan.rules.result import CheckResult
 from flows.cli import DONE, INCOMPLETE
-from flows.cli.printing import print_blocks, print_warnings
-from tasks.inputs import read_problem
+from flows.cli.output import print_blocks, print_warnings
+from tasks.inputs.crew import read_problem
 
 
 def run_check(plan: Path, files: Sequence[Path], config: Path | None, flags: Mapping[str, Any], as_json: bool) -> int:

@@ -2,18 +2,18 @@
 
 from pathlib import Path
 
-from crewplan.optimize.records import Watch
+from crewplan.records import SearchCallbacks
 from crewplan.report.scenarios import comparison, comparison_blocks
 from flows.cli import FAILED, STARTED
 from flows.cli.checking import exit_status
-from flows.cli.display import Display
-from flows.cli.planning import compile_crew_kernels, load_kernels, stopping_on_ctrl_c, without_garbage_collection
-from flows.cli.printing import print_blocks, print_warnings, terminal
-from flows.server import Server
-from tasks.inputs import PlanRequest
-from tasks.scenarios import prepare_scenarios, prepared
-from tasks.session import Session, opened
-from warehouse.rebuild import report_of
+from flows.cli.output import print_blocks, print_warnings, terminal
+from flows.cli.progress import Display
+from flows.cli.runner import compile_crew_kernels, load_kernels, stopping_on_ctrl_c, without_garbage_collection
+from flows.server.client import Server
+from tasks.inputs.requests import PlanRequest
+from tasks.inputs.scenarios import prepare_scenarios, prepared
+from tasks.runtime.context import RunContext, use_context
+from warehouse.runs.load import report_of
 
 
 def run_scenarios(server: Server, request: PlanRequest, file: Path) -> int:
@@ -28,8 +28,8 @@ def run_scenarios(server: Server, request: PlanRequest, file: Path) -> int:
             from flows.scenarios import scenarios_flow, table_file
 
         server.wait()
-        session, token = Session(Watch(display.report), display.announce), prepared.set(scenarios)
-        with opened(session), stopping_on_ctrl_c(session.watch.interrupt):
+        context, token = RunContext(SearchCallbacks(display.report), display.announce), prepared.set(scenarios)
+        with use_context(context), stopping_on_ctrl_c(context.callbacks.interrupt):
             reports = {name: report_of(run) for name, run in scenarios_flow(request, file).items()}
         prepared.reset(token)
     print_warnings(

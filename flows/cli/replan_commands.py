@@ -6,7 +6,7 @@ from typing import Annotated
 from cyclopts import Parameter
 
 from flows.cli.app import Files, PlanFlags, app
-from flows.server import prefect_server
+from flows.server.client import prefect_server
 
 
 @app.command(sort_key=4.5)
@@ -36,8 +36,8 @@ def replan(
         carry_in: A newer run of the month before, or auto for its latest.
     """
     with prefect_server() as server:
-        from flows.cli.planning import run_plan
-        from tasks.requests import ReplanRequest
+        from flows.cli.runner import run_plan
+        from tasks.inputs.requests import ReplanRequest
 
         flags = flags or PlanFlags()
         penalty = {} if change_penalty is None else {"change_penalty": change_penalty}

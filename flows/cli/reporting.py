@@ -7,20 +7,20 @@ from pathlib import Path
 from crewplan.errors import Fault, InputError
 from crewplan.report.documents import write_page, write_workbook
 from crewplan.report.files import SUMMARY_FILE, WORKBOOK_FILE, prepare_folder
-from flows.cli.printing import print_blocks, print_warnings
-from tasks.inputs import DEFAULT_OUT
-from warehouse import runs
-from warehouse.connection import reading
-from warehouse.rebuild import report_of
-from warehouse.report_details import comparison_of, workings_of
-from warehouse.runs import Run, RunKind
+from flows.cli.output import print_blocks, print_warnings
+from tasks.inputs.crew import DEFAULT_OUT
+from warehouse.db.connection import reading
+from warehouse.runs import registry
+from warehouse.runs.load import report_of
+from warehouse.runs.registry import Run, RunKind
+from warehouse.runs.report_details import comparison_of, workings_of
 
 Writer = Callable[[Run, Run | None, Path | None], list[Path]]
 
 
 def run_report(run: Run, against: Run | None, out: Path | None) -> None:
     with reading(run.warehouse) as connection:
-        kind = runs.kind_of(connection, run)
+        kind = registry.kind_of(connection, run)
     print_blocks(f"Wrote {file}" for file in WRITERS[kind](run, against, out))
 
 
@@ -36,7 +36,7 @@ def _write_crew_report(run: Run, against: Run | None, out: Path | None) -> list[
 
 
 def _write_airport_report(run: Run, against: Run | None, out: Path | None) -> list[Path]:
-    from warehouse import airport_audit
+    from warehouse.audit import airport as airport_audit
 
     if against is not None:
         raise InputError(Fault("--against compares crew plans", "Compare airport runs with `crewplan diff`"))

@@ -11,15 +11,15 @@ from typing import TYPE_CHECKING, Any
 
 from crewplan.errors import Fault, InputError
 from flows.cli import DONE
-from flows.cli.printing import print_blocks
-from flows.server import Server, prefect_server
-from tasks.office import Office
+from flows.cli.output import print_blocks
+from flows.server.client import Server, prefect_server
+from tasks.inbox.config import InboxConfig
 
 if TYPE_CHECKING:
     from prefect.deployments.runner import RunnerDeployment
 
 
-def run_schedules(office: Office, crons: Mapping[str, str], port: int) -> int:
+def run_schedules(office: InboxConfig, crons: Mapping[str, str], port: int) -> int:
     office.check()
     office.inbox_folder.mkdir(parents=True, exist_ok=True)
     os.environ.setdefault("PREFECT_LOGGING_LEVEL", "INFO")
@@ -35,7 +35,7 @@ def run_schedules(office: Office, crons: Mapping[str, str], port: int) -> int:
     return DONE
 
 
-def _deployments(office: Office, crons: Mapping[str, str]) -> list["RunnerDeployment"]:
+def _deployments(office: InboxConfig, crons: Mapping[str, str]) -> list["RunnerDeployment"]:
     from prefect.deployments.runner import EntrypointType, RunnerDeployment
     from prefect.schedules import Cron
 
@@ -74,7 +74,7 @@ async def _serve(deployments: list["RunnerDeployment"], notice: list[str]) -> No
     await runner.start()
 
 
-def _notice(server: Server, office: Office, crons: Mapping[str, str]) -> list[str]:
+def _notice(server: Server, office: InboxConfig, crons: Mapping[str, str]) -> list[str]:
     from prefect.settings import get_current_settings
 
     address = str(get_current_settings().api.url).removesuffix("/api")

@@ -7,21 +7,21 @@ import sys
 import threading
 import time
 from contextlib import ExitStack
+from dataclasses import replace
 
 import polars as pl
 import pytest
 from distributed import Client
 
 import crewplan
-from crewplan.cluster_options import ClusterOptions
-from crewplan.optimize.pieces import Piece
-from crewplan.optimize.records import PAIRING_SCHEMA, Crew, CrewJob, Stop, Watch
-from crewplan.optimize.spread import Stages
+from crewplan.optimize.parallel.workers import WorkItem
+from crewplan.records import PAIRING_SCHEMA, Crew, CrewJob, SearchCallbacks, Stop
 from crewplan.settings import Settings
-from crewplan.settings_file import load_settings
+from crewplan.settings.cluster import ClusterOptions
+from crewplan.settings.file import load_settings
 from crewplan.timetable import timetable_csv
-from tasks import cluster as dask_side
-from tasks.scheduler import ClusterError
+from tasks.dask import client as dask_side
+from tasks.dask.probe import ClusterError
 from tests.optimize.fleets import two_fleets
 
 SETTINGS = """rules = "gerad"
@@ -99,15 +99,15 @@ def test_scenarios_are_spread_over_both_workers_which_never_open_the_warehouse(d
     assert list(client.run(eval, opened).values()) == [0, 0]
 
 
-def a_piece(settings, iterations=1):
+def an_item(settings, iterations=1):
     crew = Crew("BIG", "CA")
     job = CrewJob(1, crew, "plan", crew, None, {}, PAIRING_SCHEMA.to_frame(), 0, Stop(iterations=iterations))
-    return Piece("duties", two_fleets(), settings, job)
+    return WorkItem("duties", two_fleets(), settings, job)
 
 
 def test_a_worker_sends_its_best_plan_back_and_stops_when_told(cluster):
     settings = Settings.model_validate({"rules": "gerad", "bases": "A,B"})
-    piece, interrupt, kept = a_piece(settings, iterations=10**6), threading.Event(), []
+    item, interrupt, kept = an_item(settings, iterations=10**6), threading.Event(), []
 
     deadline = threading.Timer(90, interrupt.set)  # so that a fault fails the test and does not hang it
 
@@ -116,11 +116,11 @@ def test_a_worker_sends_its_best_plan_back_and_stops_when_told(cluster):
         interrupt.set()
 
     with dask_side.cluster_workers(ClusterOptions(scheduler=cluster[0])) as workers:
-        stages = Stages(piece.timetable, settings, workers)
-        duties = stages.generate_duties(piece.job, Watch())
-        pool = stages.generate_pairings(piece.job, duties, None, Watch())
+        duties = workers.run(replace(item, stage="duties", duties=None), SearchCallbacks())
+        pool = workers.run(replace(item, stage="pairings", duties=duties), SearchCallbacks())
         deadline.start()
-        plan = stages.optimise(piece.job, duties, pool, Watch(interrupt=interrupt, checkpoint=checkpoint))
+        callbacks = SearchCallbacks(interrupt=interrupt, checkpoint=checkpoint)
+        plan = workers.run(replace(item, stage="optimise", duties=duties, pool=pool), callbacks)
         deadline.cancel()
     assert workers.slots == 2 and kept[0].schema == PAIRING_SCHEMA and kept[0].height
     assert plan.pairings.height and plan.uncovered.is_empty()
@@ -128,12 +128,12 @@ def test_a_worker_sends_its_best_plan_back_and_stops_when_told(cluster):
 
 def test_a_worker_with_another_version_is_refused(cluster, monkeypatch):
     monkeypatch.setattr(dask_side, "engine_version", lambda: "0.0.1")
-    piece = a_piece(Settings.model_validate({"rules": "gerad", "bases": "A,B"}))
+    item = an_item(Settings.model_validate({"rules": "gerad", "bases": "A,B"}))
     with (
         dask_side.cluster_workers(ClusterOptions(scheduler=cluster[0])) as workers,
         pytest.raises(ClusterError, match=r"and this is 0\.0\.1"),
     ):
-        workers.run(piece, Watch())
+        workers.run(item, SearchCallbacks())
 
 
 def test_a_killed_worker_costs_only_time(desk, cluster):

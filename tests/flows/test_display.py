@@ -2,8 +2,8 @@ import io
 
 from rich.console import Console
 
-from crewplan.optimize.records import Crew, Progress
-from flows.cli.display import Display
+from crewplan.records import Crew, Progress
+from flows.cli.progress import Display
 
 MOMENT = Progress(Crew("[red]\x1b", "CA"), "optimise", 1010.0, 1000.0)
 SHOWN = "[red]\\x1b CA: optimise, best cost 1,010, gap 1.00% to the relaxation"

@@ -16,11 +16,11 @@ import pytest
 
 from crewplan.report.files import plan_csv
 from crewplan.report.summary import run_summary
-from warehouse import artifacts
-from warehouse.connection import reading
-from warehouse.rebuild import report_of
-from warehouse.runs import Run
-from warehouse.views import VIEWS
+from warehouse.artifacts import catalog
+from warehouse.db.connection import reading
+from warehouse.runs.load import report_of
+from warehouse.runs.registry import Run
+from warehouse.schema.views import VIEWS
 
 DOCS = Path(__file__).parents[2] / "docs"
 ONE_PILOT = 'bases = ["TPE"]\n[rules]\nextends = "cargo"\ncrew.pilots = 1\n'
@@ -40,16 +40,16 @@ stages.generate_pairings, stages.compile_kernels = held, lambda method: None
 # A search with a fault: its pairings do not come home.
 LOSE_A_LEG = """
 import dataclasses
-from crewplan.optimize import ranks
-plan_crews = ranks.plan_crews
-def faulty(*arguments, **options):
-    outcome = plan_crews(*arguments, **options)
+from crewplan.optimize.ranks.sequence import CrewSequences
+join = CrewSequences.outcome
+def faulty(crews):
+    outcome = join(crews)
     return dataclasses.replace(outcome, plan=outcome.plan.filter(outcome.plan["leg_id"] != "A2"))
-ranks.plan_crews = faulty
+CrewSequences.outcome = faulty
 """
 # As a deployment calls it: with plain parameters, and nothing read beforehand.
 CALL_THE_FLOW = """
-from flows.server import prefect_server
+from flows.server.client import prefect_server
 with prefect_server() as server:
     server.connect()
     server.wait()
@@ -134,7 +134,7 @@ def test_the_results_can_be_rebuilt_from_the_warehouse_alone(first, tmp_path):
     assert run_summary(report) | {"seconds": None} == written | {"seconds": None}
     ids = desk.sql("SELECT artifact_id FROM artifacts")
     with reading(run.warehouse) as connection:
-        assert {artifacts.is_intact(connection, artifact_id) for (artifact_id,) in ids} == {True}
+        assert {catalog.is_intact(connection, artifact_id) for (artifact_id,) in ids} == {True}
 
 
 def test_the_views_name_legs_by_id(first):

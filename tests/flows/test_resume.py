@@ -3,7 +3,7 @@ import json
 # Says so once the first checkpoint is on disk, and waits to be killed.
 WAIT_AT_CHECKPOINT = """
 import threading
-from tasks.checkpoints import _Keeper
+from tasks.runtime.checkpoints import _Keeper
 write = _Keeper._write
 def held(*arguments):
     write(*arguments)

@@ -3,8 +3,8 @@ import csv
 import pytest
 
 from crewplan.errors import InputError
-from tasks.inputs import PlanRequest
-from tasks.scenarios import prepare_scenarios
+from tasks.inputs.requests import PlanRequest
+from tasks.inputs.scenarios import prepare_scenarios
 
 
 def prepared(desk, text, **flags):

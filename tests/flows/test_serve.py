@@ -14,8 +14,8 @@ import pytest
 import yaml
 from prefect.flows import load_flow_from_entrypoint
 
-from tasks.inbox import month_after
-from tasks.office import Office
+from tasks.inbox.config import InboxConfig
+from tasks.inbox.files import month_after
 
 NOW = datetime.now(UTC)
 THIS, NEXT = f"{NOW:%Y-%m}", month_after(NOW)
@@ -143,4 +143,6 @@ def test_the_work_pool_file_names_real_flows_and_parameters():
     deployments = yaml.safe_load(file.read_text())["deployments"]
     names = [f"{load_flow_from_entrypoint(one['entrypoint']).name}/{one['name']}" for one in deployments]
     assert names == ["plan-next-month/monthly", "replan-on-change/replan"]
-    assert all(Office(**one["parameters"]["office"]).timezone == one["schedules"][0]["timezone"] for one in deployments)
+    assert all(
+        InboxConfig(**one["parameters"]["office"]).timezone == one["schedules"][0]["timezone"] for one in deployments
+    )

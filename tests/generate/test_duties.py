@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 
 from crewplan.optimize import stages
-from crewplan.optimize.records import Crew
+from crewplan.records import Crew
 from tests.building import at, leg, timetable
 from tests.generate.walks import random_rules
 from tests.generate.worlds import AIRPORTS, PRESETS, audited, legal_duties, settings_for, small_world

@@ -9,10 +9,10 @@ from functools import cache
 import numpy as np
 import pytest
 
-from crewplan.generate.network import airport_codes, build_network, without_history
-from crewplan.generate.pairings import PRICED, evaluate
-from crewplan.optimize.records import Crew
-from crewplan.rules.checker import PairingChecker
+from crewplan.checker.plan import PairingChecker
+from crewplan.generate.network.build import airport_codes, build_network, without_history
+from crewplan.generate.pairings.arrays import PRICED, evaluate
+from crewplan.records import Crew
 from tests.building import timetable
 from tests.generate.walks import Walker, random_rules
 from tests.generate.worlds import AIRPORTS, OBJECTIVES, PRESETS, settings_for
@@ -48,7 +48,7 @@ def judged(seed):
     arrays = (
         np.cumsum([0, *map(len, flown)]),
         np.array([checker.legs[name].number for steps in flown for name, _ in steps]),
-        np.array([rides for steps in flown for _, rides in steps]),
+        np.array([deadheads_it for steps in flown for _, deadheads_it in steps]),
         np.array([codes.index(walk.base) for walk in walks]),
     )
     network = build_network(table, settings.rules, settings.bases, Crew("", rank))

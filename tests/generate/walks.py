@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from crewplan.rules.checker import PairingChecker
+from crewplan.checker.plan import PairingChecker
 from tests.building import MONDAY, leg, timetable
 from tests.generate.worlds import FIRST_DAYS
 
@@ -94,7 +94,7 @@ class Step(NamedTuple):
     destination: str
     pilots: int
     tail: str | None
-    rides: bool
+    deadheads_it: bool
 
 
 class Walk(NamedTuple):
@@ -109,7 +109,7 @@ class Walk(NamedTuple):
             here = step.destination
 
     def flown(self, name):
-        return [(f"{name}-{number}", step.rides) for number, step in enumerate(self.steps)]
+        return [(f"{name}-{number}", step.deadheads_it) for number, step in enumerate(self.steps)]
 
     def changed(self, place, field, value):
         steps = list(self.steps)

@@ -4,12 +4,12 @@ import random
 from functools import cache
 from itertools import product
 
-from crewplan.generate.network import airport_codes
+from crewplan.checker.plan import PairingChecker
+from crewplan.generate.network.build import airport_codes
 from crewplan.optimize import stages
 from crewplan.optimize.frames import duty_arrays
 from crewplan.optimize.problem import build_problem
-from crewplan.optimize.records import Crew
-from crewplan.rules.checker import PairingChecker
+from crewplan.records import Crew
 from crewplan.settings import Settings
 from crewplan.timetable.model import Airport
 from tests.building import MONDAY, leg, timetable
@@ -44,7 +44,7 @@ def settings_for(preset, bases, objective=None, rules=None, **more):
 
 
 @cache
-def small_world(seed, trips=4, days=2, extras=3):
+def small_world(seed, labels=4, days=2, extras=3):
     """Round trips from two bases that cross each other, and a few flights for deadheading. Odd seeds lack seats."""
     rng = random.Random(seed)
     codes, first = REGIONS[seed % len(REGIONS)], MONDAY + FIRST_DAYS[seed % len(FIRST_DAYS)] * 1440
@@ -59,12 +59,12 @@ def small_world(seed, trips=4, days=2, extras=3):
         legs.append(leg(name, origin, destination, departure, departure + minutes, pilots=pilots, seats=seats, **more))
         return departure + minutes
 
-    for trip in range(trips):
-        here = base = codes[trip % 2]
+    for label in range(labels):
+        here = base = codes[label % 2]
         time = first + rng.randrange(0, days * 1440, 15)
         stops = rng.sample([code for code in codes if code != base], rng.choice([1, 2, 2, 3]))
         for stop in [*stops, base]:
-            time = fly(here, stop, time, tail=rng.choice([f"T{trip}", f"T{trip}", None]))
+            time = fly(here, stop, time, tail=rng.choice([f"T{label}", f"T{label}", None]))
             here = stop
             time += rng.choice([rng.randrange(30, 150, 15), rng.randrange(660, 1200, 15), rng.randrange(900, 2400, 15)])
     for _ in range(extras):
@@ -82,7 +82,10 @@ def problem_for(table, settings, rank="CA", seats_left=None):
 def spelt_out(table, pairings):
     """Each pairing as its base and its (leg id, deadhead) pairs."""
     names, codes = table.legs["leg_id"].to_list(), airport_codes(table)
-    flown = [(names[number], bool(rides)) for number, rides in zip(pairings.legs, pairings.deadheads, strict=True)]
+    flown = [
+        (names[number], bool(deadheads_it))
+        for number, deadheads_it in zip(pairings.legs, pairings.deadheads, strict=True)
+    ]
     spans = zip(pairings.facts["base"], pairings.starts, pairings.starts[1:], strict=False)
     return [(codes[base], tuple(flown[start:end])) for base, start, end in spans]
 
@@ -130,7 +133,7 @@ def audited(preset, seed, rank):
     for path in paths(checker):
         if path[0].origin == path[-1].destination and path[0].origin in bases:
             for flown in ways_to_fly(path):
-                if not all(rides for _, rides in flown):
+                if not all(deadheads_it for _, deadheads_it in flown):
                     audit = checker.audit(rank, path[0].origin, flown)
                     broken |= {breach.rule for breach in audit.breaches}
                     if not audit.breaches:

@@ -1,12 +1,12 @@
 import pytest
 
-from crewplan.optimize import root
+from crewplan.optimize.column_generation import loop
 
 
 @pytest.fixture
 def never_listed(monkeypatch):
     """Treat even a tiny timetable as too large to list, so that it takes the path of a real month."""
-    monkeypatch.setattr(root, "_SMALL_DUTIES", -1)
+    monkeypatch.setattr(loop, "_SMALL_DUTIES", -1)
 
 
 @pytest.fixture(params=["listed", "priced"])

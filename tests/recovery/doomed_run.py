@@ -13,8 +13,10 @@ from tests.without_prefect import request_in, stand_in_for_prefect
 
 def at_each_moment(act, patch=setattr):
     """Call `act(name)` before and after each step that stores something, most of them inside a transaction."""
-    from tasks import checkpoints, results
-    from warehouse import artifacts, runs
+    from tasks import report
+    from tasks.runtime import checkpoints
+    from warehouse.artifacts import catalog
+    from warehouse.runs import registry
 
     def watched(name, function):
         def call(*arguments, **named):
@@ -25,8 +27,8 @@ def at_each_moment(act, patch=setattr):
 
         return call
 
-    steps = [(runs, name) for name in ("begin", "link", "add_stage", "finish")]
-    for owner, name in [*steps, (artifacts, "_insert"), (checkpoints._Keeper, "_write"), (results, "write_files")]:
+    steps = [(registry, name) for name in ("begin", "link", "add_stage", "finish")]
+    for owner, name in [*steps, (catalog, "_insert"), (checkpoints._Keeper, "_write"), (report, "write_files")]:
         patch(owner, name, watched(name, getattr(owner, name)))
 
 
@@ -56,7 +58,7 @@ def fill_disk(room):
 
 def pause():
     """Wait at the first checkpoint for a line of input."""
-    from warehouse import connection
+    from warehouse.db import connection
 
     connection.QUIET_WAIT_SECONDS = 0
     moments = itertools.count()
@@ -72,7 +74,7 @@ def pause():
 if __name__ == "__main__":
     stand_in_for_prefect()
     from flows.plan import plan_flow
-    from warehouse.errors import WarehouseError
+    from warehouse.db.errors import WarehouseError
 
     folder, seed, harm, *arguments = sys.argv[1:]
     places = {"warehouse": str(Path(folder, "crewplan.duckdb"))}

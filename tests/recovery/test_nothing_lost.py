@@ -17,14 +17,14 @@ from crewplan.errors import InputError
 from crewplan.optimize import stages
 from flows.cli import main
 from flows.replan import run_request
-from tasks import checkpoints
-from tasks.requests import ReplanRequest
-from tasks.session import Session, opened
+from tasks.inputs.requests import ReplanRequest
+from tasks.runtime import checkpoints
+from tasks.runtime.context import RunContext, use_context
 from tests.without_prefect import TIMETABLE, bypassed, plan_in, request_in, resume
 from warehouse.audit.run_kinds import verify
-from warehouse.connection import reading
-from warehouse.rebuild import problem_of
-from warehouse.runs import Run, statuses
+from warehouse.db.connection import reading
+from warehouse.runs.load import problem_of
+from warehouse.runs.registry import Run, statuses
 
 doomed_run = pytest.importorskip("tests.recovery.doomed_run", reason="needs POSIX signals and limits")
 
@@ -176,8 +176,8 @@ def test_an_auditor_who_holds_the_file_costs_no_work(path, monkeypatch):
 
 
 def test_an_abandoned_run_searches_again_where_ctrl_c_cut_it_short(path):
-    with opened(Session()) as session, abandoned_at_the_check():
-        session.watch.interrupt.set()
+    with use_context(RunContext()) as context, abandoned_at_the_check():
+        context.callbacks.interrupt.set()
         plan_in(path.parent, seed=1)
     _, run = runs_in(path)
     before = stages_of(run)

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from itertools import count
 
 from flows.replan import run_request
-from tasks.requests import PlanRequest, ReplanRequest
+from tasks.inputs.requests import PlanRequest, ReplanRequest
 from tests.without_prefect import bypassed
-from warehouse.connection import reading
-from warehouse.rebuild import report_of
+from warehouse.db.connection import reading
+from warehouse.runs.load import report_of
 
 COLUMNS = ("leg_id", "flight", "origin", "destination", "departure", "arrival", "fleet", "pilots", "seats")
 SETTINGS = 'rules = "gerad"\nbases = ["HOME"]\n[search]\niterations = 1\n'

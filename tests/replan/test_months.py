@@ -3,13 +3,13 @@ from datetime import date, timedelta
 
 import pytest
 
+from crewplan.checker.plan import check
 from crewplan.errors import InputError
-from crewplan.rules.checker import check
-from tasks.inputs import read_problem
+from tasks.inputs.crew import read_problem
 from tests.replan.office import SETTINGS, changed, leg
 
 MARCH, APRIL = {"month": "2026-03"}, {"month": "2026-04"}
-TRIP = [
+LABEL = [
     leg("M1", "HOME-FAR", "03-31 08:00", "12:00"),
     leg("A1", "FAR-HOME", "04-01 08:00", "12:00"),
     leg("X1", "FAR-HOME", "04-01 14:00", "18:00", deadhead_only="true"),
@@ -58,29 +58,29 @@ def test_two_months_fly_each_leg_once_within_its_seats(office):
 
 @pytest.fixture
 def march(office):
-    march = office.plan(TRIP, flags=MARCH)
+    march = office.plan(LABEL, flags=MARCH)
     assert dict(march.pairings) == {"CA-0001": ["M1", "A1"]}
     return march
 
 
 def test_a_carried_pairing_is_costed_once_and_outlasts_a_replan(office, march):
-    april = office.plan(TRIP, flags=APRIL, carry_in=march.id)
+    april = office.plan(LABEL, flags=APRIL, carry_in=march.id)
     assert dict(april.pairings) == {"CA-0001": ["M1", "A1"], "CA-0002": ["A2", "A3"]}
-    assert april.summary["objective"] == office.plan(TRIP[3:]).summary["objective"]
-    assert office.replan(TRIP, april).report.inherited.is_unchanged
-    after = office.replan(changed(TRIP, without=["A1"]), april)
+    assert april.summary["objective"] == office.plan(LABEL[3:]).summary["objective"]
+    assert office.replan(LABEL, april).report.inherited.is_unchanged
+    after = office.replan(changed(LABEL, without=["A1"]), april)
     assert dict(after.pairings) == {"CA-0001": ["M1", "X1*"], "CA-0002": ["A2", "A3"]}
 
 
 def test_a_carried_crew_with_no_way_home_is_reported(office, march):
-    april = office.plan([*TRIP[3:]], flags=APRIL, carry_in=march.id)
+    april = office.plan([*LABEL[3:]], flags=APRIL, carry_in=march.id)
     assert (dict(april.pairings), april.uncovered) == ({"CA-0002": ["A2", "A3"]}, [])
     assert [(row["hold"], row["outcome"]) for row in april.summary["broken_locks"]] == [("carried", "stranded")]
 
 
 def test_a_replan_takes_a_newer_carry_in(office, march):
-    april = office.plan(TRIP, flags=APRIL, carry_in=march.id)
-    legs = changed(TRIP, leg("M2", "HOME-FAR", "03-31 09:00", "13:00"))
+    april = office.plan(LABEL, flags=APRIL, carry_in=march.id)
+    legs = changed(LABEL, leg("M2", "HOME-FAR", "03-31 09:00", "13:00"))
     newer = office.replan(legs, march)
     after = office.replan(legs, april, carry_in="auto")
     assert after.summary["carry_in_run"] == newer.id
@@ -90,36 +90,36 @@ def test_a_replan_takes_a_newer_carry_in(office, march):
 
 def test_last_months_legs_are_closed_to_other_crews(office, march):
     """Only a ride on M1, which has left, could reach the added leg."""
-    april = office.plan([*TRIP, leg("A4", "FAR-HOME", "04-01 09:00", "13:00")], flags=APRIL, carry_in=march.id)
+    april = office.plan([*LABEL, leg("A4", "FAR-HOME", "04-01 09:00", "13:00")], flags=APRIL, carry_in=march.id)
     assert april.uncovered == ["A4"]
 
 
 def test_monthly_files_may_number_their_legs_afresh(office, march):
-    renumbered = [one | {"leg_id": f"M{number}"} for number, one in enumerate(TRIP[1:], 1)]
+    renumbered = [one | {"leg_id": f"M{number}"} for number, one in enumerate(LABEL[1:], 1)]
     april = office.plan(renumbered, flags=APRIL, carry_in=march.id)
     assert april.pairings["CA-0001"] == ["M1-carried", "M1"]
 
 
 def test_a_forgotten_carry_in_is_pointed_out(office, march):
-    assert any(f"--carry-in {march.id}" in text for text in office.plan(TRIP, flags=APRIL).summary["warnings"])
+    assert any(f"--carry-in {march.id}" in text for text in office.plan(LABEL, flags=APRIL).summary["warnings"])
 
 
 def test_a_forgotten_look_ahead_is_pointed_out(office, march):
-    assert any("next month's first days" in text for text in office.replan(TRIP[:1], march).summary["warnings"])
+    assert any("next month's first days" in text for text in office.replan(LABEL[:1], march).summary["warnings"])
 
 
 def test_a_seam_that_cannot_join_is_refused(office):
-    march = office.plan(changed(TRIP, leg("A2", "HOME-NEAR", "03-31 23:50", "04-01 01:40")), flags=MARCH)
+    march = office.plan(changed(LABEL, leg("A2", "HOME-NEAR", "03-31 23:50", "04-01 01:40")), flags=MARCH)
     with pytest.raises(InputError, match="already covers 1 leg of this month: A2"):
-        office.plan(TRIP, flags=APRIL, carry_in=march.id)
+        office.plan(LABEL, flags=APRIL, carry_in=march.id)
     with pytest.raises(InputError, match="does not lead into 2026-03"):
-        office.plan(TRIP, flags=MARCH, carry_in=march.id)
+        office.plan(LABEL, flags=MARCH, carry_in=march.id)
 
 
 def test_without_a_look_ahead_the_month_stands_alone(office):
-    assert office.plan(TRIP, flags=MARCH | {"look_ahead_days": 0}).uncovered == ["M1"]
+    assert office.plan(LABEL, flags=MARCH | {"look_ahead_days": 0}).uncovered == ["M1"]
 
 
 def test_the_look_ahead_takes_none_of_a_bases_hours(office):
-    limited = office.plan(TRIP, SETTINGS + "[base_limits.HOME]\nmax_block_hours = 4\n", flags=MARCH)
+    limited = office.plan(LABEL, SETTINGS + "[base_limits.HOME]\nmax_block_hours = 4\n", flags=MARCH)
     assert (list(limited.pairings.values()), limited.uncovered) == ([["M1", "A1*"]], [])

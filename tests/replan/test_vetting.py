@@ -7,11 +7,9 @@ import polars as pl
 import pytest
 
 from crewplan import Settings, Stop, check, solve
-from crewplan.optimize.ranks import plan_crews
-from crewplan.optimize.records import Watch
+from crewplan.api import plan_crews
 from crewplan.replan.inheriting import inherit
 from crewplan.replan.records import Earlier
-from crewplan.solving import LocalJobs
 from crewplan.synthetic.passenger import passenger_month
 from crewplan.timetable import timetable_from_frame
 
@@ -43,8 +41,7 @@ def test_the_past_is_left_alone_and_the_plan_is_legal(earlier, seed):
     settings, freeze = earlier.settings, earlier.timetable.legs["departure"][50 + 10 * seed]
     changed = disturbed(earlier.timetable, random.Random(seed))
     timetable, held = inherit(changed, settings, previous=earlier, freeze_until=freeze)
-    jobs = LocalJobs(timetable, settings, Watch())
-    outcome = plan_crews(timetable, settings, jobs, stop=STOP, start_from=held.plan, commitments=held.commitments(None))
+    outcome = plan_crews(timetable, settings, stop=STOP, start_from=held.plan, commitments=held.commitments(None))
     after, before = check(outcome.plan, timetable, settings), earlier.checked
     assert after.breaches.to_dicts() == []
 

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import polars as pl
 
-from crewplan.changes import compare
-from crewplan.optimize import records
+from crewplan import records
+from crewplan.checker.plan import check
+from crewplan.replan.changes import compare
 from crewplan.report.comparison import Comparison
-from crewplan.report.page import Workings
+from crewplan.report.html.page import Workings
 from crewplan.report.records import CREW_SCHEMA, FinalPlan, Report
-from crewplan.rules.checker import check
 from crewplan.settings import Settings
 from crewplan.timetable.model import Airport
 from tests.building import leg, timetable

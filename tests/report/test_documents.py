@@ -4,8 +4,8 @@ from crewplan.report.documents import write_workbook
 from crewplan.report.files import write_files, written_files
 from crewplan.settings import Settings
 from tests.report.month import make_report
-from warehouse import report_details
-from warehouse.runs import Run
+from warehouse.runs import report_details
+from warehouse.runs.registry import Run
 
 
 def test_a_workbook_that_is_open_in_excel_gets_a_neighbour(tmp_path, monkeypatch, caplog):

@@ -1,7 +1,7 @@
 import polars as pl
 
+from crewplan.checker.clocks import Clocks
 from crewplan.report.local_times import LocalTimes
-from crewplan.rules.clocks import Clocks
 from crewplan.timetable.model import Airport
 from tests.building import at, leg, timetable
 

@@ -3,9 +3,9 @@ from dataclasses import replace
 import polars as pl
 import pytest
 
+from crewplan.checker.plan import check
 from crewplan.report.margins import margins_of
 from crewplan.rules import PRESETS
-from crewplan.rules.checker import check
 from crewplan.settings import Settings
 from tests.report.month import make_report
 

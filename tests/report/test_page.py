@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from crewplan.report.page import page_html
+from crewplan.report.html.page import page_html
 from crewplan.settings import Settings
 from tests.building import leg
 from tests.report.month import FORMULA, LEGS, MARKUP, WORKINGS, make_comparison, make_report

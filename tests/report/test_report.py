@@ -4,13 +4,13 @@ import polars as pl
 import pytest
 from markdown_it import MarkdownIt
 
-from crewplan.optimize import records
-from crewplan.optimize.records import Crew, CrewPlan, Outcome
+from crewplan import records
+from crewplan.checker.plan import check
+from crewplan.records import Crew, CrewPlan, Outcome
 from crewplan.report.records import FinalPlan, Report
 from crewplan.report.summary import run_summary
 from crewplan.report.tables import Grid, base_table, cost_table, markdown, run_blocks
 from crewplan.report.text import printable
-from crewplan.rules.checker import check
 from crewplan.settings import Settings
 from tests.building import leg, timetable
 

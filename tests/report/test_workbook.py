@@ -5,9 +5,9 @@ import openpyxl
 import polars as pl
 import pytest
 
-from crewplan.report import workbook
-from crewplan.report.sheets import plan_workbook
-from crewplan.report.workbook import Figure, Sheet, workbook_bytes
+from crewplan.report.excel import workbook
+from crewplan.report.excel.sheets import plan_workbook
+from crewplan.report.excel.workbook import Figure, Sheet, workbook_bytes
 from tests.report.month import EXCEL_MARKUP, FORMULA, MARKUP, TOTAL, make_comparison, make_report
 
 
@@ -66,7 +66,7 @@ def test_changes_list_pairings_then_legs(book):
 
 
 def test_rows_past_excels_limit_go_on_in_another_sheet(monkeypatch):
-    monkeypatch.setattr(workbook, "MOST_ROWS", 10)
+    monkeypatch.setattr(workbook, "MAX_ROWS", 10)
     book = read(make_report())
     assert [len(rows(book[name])) for name in ("Legs", "Legs 2", "Changes")] == [10, 2, 0]
 

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import pytest
 
+from crewplan.checker.plan import PairingChecker
 from crewplan.errors import InputError
 from crewplan.rules import PRESETS, load_rules
-from crewplan.rules.checker import PairingChecker
 from crewplan.settings import Settings
-from tests.rules.trips import Hop, assert_most, assert_shortest_rest, broken, build, shuttle
+from tests.checker.trips import Hop, assert_most, assert_shortest_rest, broken, build, shuttle
 
 CONTEST = Path(__file__).parents[2] / "examples" / "contest2021.toml"
 

@@ -5,8 +5,8 @@ from itertools import product
 
 import pytest
 
-from crewplan.rules.pairing_checker import PairingChecker
-from crewplan.settings_file import load_settings
+from crewplan.checker.pairing import PairingChecker
+from crewplan.settings.file import load_settings
 from crewplan.synthetic import passenger_month, write_demo, write_example
 from crewplan.timetable import read_timetable, timetable_from_frame
 

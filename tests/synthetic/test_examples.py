@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 from crewplan.errors import InputError
-from crewplan.settings_file import load_settings
+from crewplan.settings.file import load_settings
 from crewplan.synthetic import cargo_month, passenger_month, write_demo, write_example
 from crewplan.timetable import read_timetable
 from tests.synthetic.flying import assert_flyable, parse

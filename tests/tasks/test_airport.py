@@ -9,20 +9,22 @@ import pytest
 
 from crewplan.airport.engines import ENGINES
 from crewplan.errors import InputError
-from crewplan.optimize.records import Watch
+from crewplan.records import SearchCallbacks
 from crewplan.report.airport.output import run_summary
-from crewplan.settings_file import load_settings
+from crewplan.settings.file import load_settings
 from crewplan.synthetic import write_example
 from crewplan.timetable import read_timetable
 from tasks import airport
-from tasks.airport_inputs import AirportRequest, read_airport_inputs
-from tasks.allowance import RESERVE_SECONDS
-from tasks.lifetime import seen_through
-from tasks.session import Session, opened
-from warehouse import airport_audit, runs, store
-from warehouse.airport import problem_of, report_of
-from warehouse.connection import prepare, reading, writing
-from warehouse.kinds import SOURCES, TIMETABLE, Sources
+from tasks.inputs.airport import AirportRequest, read_airport_inputs
+from tasks.runtime.context import RunContext, use_context
+from tasks.runtime.run_status import record_run_outcome
+from tasks.runtime.time_budget import RESERVE_SECONDS
+from warehouse.artifacts import store
+from warehouse.artifacts.airport_codecs import problem_of, report_of
+from warehouse.artifacts.codecs import SOURCES, TIMETABLE, Sources
+from warehouse.audit import airport as airport_audit
+from warehouse.db.connection import prepare, reading, writing
+from warehouse.runs import registry
 
 FILES = {"gates": "gates/turns.csv", "runways": "runways/movements.csv"}
 RESULTS = {"gates": "assignments.csv", "runways": "schedule.csv"}
@@ -42,10 +44,10 @@ def example(kind, file=None, flags=None, **own):
     return AirportRequest(file=file or FILES[kind], config=f"{kind}/crewplan.toml", flags=flags)
 
 
-def plan(kind, request, session=None):
-    with opened(session or Session()):
+def plan(kind, request, context=None):
+    with use_context(context or RunContext()):
         run = airport.ingest.fn(kind, request)
-        with seen_through(run):
+        with record_run_outcome(run):
             airport.check.fn(run, airport.optimise.fn(run))
             airport.report.fn(run)
     return run
@@ -83,7 +85,7 @@ def test_a_search_is_reused_for_a_renamed_file_but_not_for_other_settings(kind, 
 def test_ctrl_c_leaves_a_legal_plan_that_no_later_run_reuses(kind):
     pressed = threading.Event()
     pressed.set()
-    stopped = report_of(plan(kind, example(kind), Session(Watch(interrupt=pressed))))
+    stopped = report_of(plan(kind, example(kind), RunContext(SearchCallbacks(interrupt=pressed))))
     assert (stopped.status, stopped.checked.is_legal) == ("stopped", True)
     assert not is_reused(plan(kind, example(kind)))
 
@@ -139,16 +141,16 @@ def test_diff_lists_the_figures_and_the_flights_that_changed():
 def crew_run(folder):
     """A stored timetable."""
     prepare(folder / "crewplan.duckdb")
-    run, timetable = runs.new_run(folder / "crewplan.duckdb"), read_timetable("timetable.csv")
+    run, timetable = registry.new_run(folder / "crewplan.duckdb"), read_timetable("timetable.csv")
     with writing(run.warehouse) as connection:
-        runs.begin(connection, run, load_settings(folder / "crewplan.toml"), "test", None)
+        registry.begin(connection, run, load_settings(folder / "crewplan.toml"), "test", None)
         for link, kind, record in (
             ("timetable_id", TIMETABLE, timetable),
             ("sources_id", SOURCES, Sources.of(timetable)),
         ):
             store.save(connection, run, kind, kind.recipe_of(record), record)
-            runs.link(connection, run, link, kind.recipe_of(record).id)
-    runs.release(run)
+            registry.link(connection, run, link, kind.recipe_of(record).id)
+    registry.release(run)
     return run
 
 

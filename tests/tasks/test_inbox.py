@@ -5,12 +5,13 @@ import pytest
 from prefect.states import Failed
 
 from crewplan.errors import Fault, InputError
-from tasks import arrivals, inbox
-from tasks.inbox import StillArriving, month_after, month_files, settled
-from tasks.office import Office
-from tasks.retries import RETRIES
-from tasks.scheduler import ClusterError, unreachable
-from tasks.session import Session, opened
+from tasks.dask.probe import ClusterError, unreachable
+from tasks.inbox import files as inbox
+from tasks.inbox import read as arrivals
+from tasks.inbox.config import InboxConfig
+from tasks.inbox.files import StillArriving, month_after, month_files, settled
+from tasks.runtime.context import RunContext, use_context
+from tasks.runtime.retries import RETRIES
 
 LEGS = """leg_id,origin,destination,departure,arrival
 A1,TPE,HKG,2026-03-02T01:00Z,2026-03-02T03:00Z
@@ -23,7 +24,7 @@ def office(tmp_path):
     (tmp_path / "inbox").mkdir()
     (tmp_path / "inbox/2026-03.csv").write_text(LEGS)
     (tmp_path / "crewplan.toml").write_text('rules = "cargo"\nbases = ["TPE"]\n')
-    return Office(folder=tmp_path, settle_seconds=0)
+    return InboxConfig(folder=tmp_path, settle_seconds=0)
 
 
 def test_months_roll_over_the_year():
@@ -31,7 +32,7 @@ def test_months_roll_over_the_year():
 
 
 def test_a_scheduled_time_falls_in_the_month_of_the_offices_clock(tmp_path):
-    moment = Office(folder=tmp_path, timezone="Asia/Taipei").local(datetime(2026, 2, 28, 18, tzinfo=UTC))
+    moment = InboxConfig(folder=tmp_path, timezone="Asia/Taipei").local(datetime(2026, 2, 28, 18, tzinfo=UTC))
     assert month_after(moment) == "2026-04"
 
 
@@ -68,11 +69,11 @@ def test_a_file_that_changes_while_it_is_read_is_a_passing_fault(office, monkeyp
 
 
 def test_a_month_is_read_into_its_own_folder(office):
-    with opened(Session()) as session:
+    with use_context(RunContext()) as context:
         arrivals.receive.fn(office, "2026-03")
-    assert session.inputs.timetable.legs.height == 2
-    assert session.inputs.out == office.folder / "out" / "2026-03"
-    assert session.inputs.warehouse == office.folder / "crewplan.duckdb"
+    assert context.inputs.timetable.legs.height == 2
+    assert context.inputs.out == office.folder / "out" / "2026-03"
+    assert context.inputs.warehouse == office.folder / "crewplan.duckdb"
 
 
 def test_next_months_file_does_not_stand_in_for_a_missing_one(office):

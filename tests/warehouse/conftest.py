@@ -1,8 +1,8 @@
 import pytest
 
 from crewplan.settings import Settings
-from warehouse import runs
-from warehouse.connection import prepare, writing
+from warehouse.db.connection import prepare, writing
+from warehouse.runs import registry
 
 
 @pytest.fixture
@@ -14,8 +14,8 @@ def path(tmp_path):
 
 @pytest.fixture
 def run(path):
-    run = runs.new_run(path)
+    run = registry.new_run(path)
     with writing(path) as connection:
-        runs.begin(connection, run, Settings(rules="cargo", bases=["TPE"]), "engine", None)
+        registry.begin(connection, run, Settings(rules="cargo", bases=["TPE"]), "engine", None)
     yield run
-    runs.release(run)
+    registry.release(run)

@@ -7,10 +7,10 @@ import duckdb
 import pytest
 
 from crewplan.errors import InputError
-from warehouse import connection as connections
-from warehouse import migrations
-from warehouse.connection import prepare, reading, writing
-from warehouse.errors import WarehouseError
+from warehouse.db import connection as connections
+from warehouse.db import migrations
+from warehouse.db.connection import prepare, reading, writing
+from warehouse.db.errors import WarehouseError
 
 HOLD = "import duckdb, sys; held = duckdb.connect(sys.argv[1]); print(flush=True); sys.stdin.read()"
 

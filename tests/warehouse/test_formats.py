@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 
 from flows.cli import main
-from warehouse import migrations
-from warehouse.connection import prepare, query, reading
+from warehouse.db import migrations
+from warehouse.db.connection import prepare, query, reading
 from warehouse.schema import TABLES
-from warehouse.views import VIEWS
+from warehouse.schema.views import VIEWS
 
 
 @pytest.fixture(params=range(1, migrations.current_format() + 1))

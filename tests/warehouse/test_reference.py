@@ -3,9 +3,9 @@ from pathlib import Path
 import polars as pl
 import pytest
 
-from crewplan.optimize import records
+from crewplan import records
+from crewplan.checker import result
 from crewplan.report.records import CREW_SCHEMA
-from crewplan.rules import result
 from crewplan.timetable.model import LEG_SCHEMA
 from warehouse.reference import refreshed
 from warehouse.schema import TABLES

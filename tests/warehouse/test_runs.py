@@ -4,13 +4,14 @@ import sys
 import pytest
 
 from crewplan.settings import Settings
-from warehouse import runs
-from warehouse.connection import reading, writing
+from warehouse.db.connection import reading, writing
+from warehouse.runs import registry
 
 BEGIN = """
 import pathlib, sys
 from crewplan.settings import Settings
-from warehouse import connection, runs
+from warehouse.db import connection
+from warehouse.runs import registry
 run = runs.Run(pathlib.Path(sys.argv[1]), "other")
 with connection.writing(run.warehouse) as opened:
     runs.begin(opened, run, Settings(rules="gerad", bases=["A"]), "engine", None)
@@ -21,7 +22,7 @@ sys.stdin.read()
 
 def statuses(path):
     with reading(path) as connection:
-        return runs.statuses(connection, path)
+        return registry.statuses(connection, path)
 
 
 def test_a_killed_run_shows_as_interrupted_and_a_living_one_as_running(path, run):
@@ -32,13 +33,13 @@ def test_a_killed_run_shows_as_interrupted_and_a_living_one_as_running(path, run
     assert statuses(path) == {run.id: "running", "other": "interrupted"}
 
     with writing(path) as connection:
-        runs.finish(connection, run, "done")
-    runs.release(run)
-    later = runs.new_run(path)
+        registry.finish(connection, run, "done")
+    registry.release(run)
+    later = registry.new_run(path)
     with writing(path) as connection:
-        runs.begin(connection, later, Settings(rules="gerad", bases=["A"]), "engine", None)
+        registry.begin(connection, later, Settings(rules="gerad", bases=["A"]), "engine", None)
         stored = dict(connection.execute("SELECT run_id, status FROM runs").fetchall())
-    runs.release(later)
+    registry.release(later)
     assert stored == {run.id: "done", "other": "interrupted", later.id: "running"}
     assert [file.name for file in path.parent.iterdir()] == [path.name]
 
@@ -46,8 +47,8 @@ def test_a_killed_run_shows_as_interrupted_and_a_living_one_as_running(path, run
 @pytest.mark.parametrize("preset", ["cargo", "easa", "far117", "gerad", "shgm"])
 def test_settings_come_back_as_they_were(path, preset):
     settings = Settings(rules=preset, bases=["A", "B"], seed=2**63 - 1, base_limits={"A": {"max_share": 0.4}})
-    run = runs.new_run(path)
+    run = registry.new_run(path)
     with writing(path) as connection:
-        runs.begin(connection, run, settings, "engine", None)
-        assert runs.read(connection, run).settings.model_dump() == settings.model_dump()
-    runs.release(run)
+        registry.begin(connection, run, settings, "engine", None)
+        assert registry.read(connection, run).settings.model_dump() == settings.model_dump()
+    registry.release(run)

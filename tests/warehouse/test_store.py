@@ -5,13 +5,13 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from crewplan.optimize import records
-from crewplan.optimize.records import Crew, CrewJob, CrewPlan, DutySet, PairingPool, Stop
+from crewplan import records
+from crewplan.records import Crew, CrewJob, CrewPlan, DutySet, PairingPool, Stop
 from crewplan.timetable.model import Airport, SourceFile
 from tests.building import leg, timetable
-from warehouse import artifacts, kinds, store
-from warehouse.connection import reading, writing
-from warehouse.hashing import hash_frames
+from warehouse.artifacts import catalog, codecs, store
+from warehouse.artifacts.hashing import hash_frames
+from warehouse.db.connection import reading, writing
 
 PAIRING = {
     "base": "TPE",
@@ -49,7 +49,7 @@ def stored(run, kind, record):
     with writing(run.warehouse) as connection:
         assert store.save(connection, run, kind, recipe, record)
     with reading(run.warehouse) as connection:
-        assert artifacts.is_intact(connection, recipe.id)
+        assert catalog.is_intact(connection, recipe.id)
     return store.load(replace(run, id="a later run"), kind, recipe.id)
 
 
@@ -61,7 +61,7 @@ def assert_same(left, right):
             assert value == getattr(right, name), name
 
 
-@pytest.mark.parametrize(("kind", "record"), [(kinds.JOB, JOB), (kinds.POOL, POOL), (kinds.CREW_PLAN, CREW_PLAN)])
+@pytest.mark.parametrize(("kind", "record"), [(codecs.JOB, JOB), (codecs.POOL, POOL), (codecs.CREW_PLAN, CREW_PLAN)])
 def test_a_record_comes_back_as_it_was(run, kind, record):
     assert_same(record, stored(run, kind, record))
 
@@ -70,7 +70,7 @@ def test_a_record_comes_back_as_it_was(run, kind, record):
 def test_duties_keep_their_order(run, count):
     number = pl.int_range(count, dtype=pl.Int32)
     duties = DutySet(pl.select(legs=pl.concat_list(number * 7 % 1001, number).list.head(1 + number % 2)), False)
-    assert_same(duties, stored(run, kinds.DUTIES, duties))
+    assert_same(duties, stored(run, codecs.DUTIES, duties))
 
 
 def test_a_timetable_comes_back_and_shows_times_as_timestamps(run):
@@ -80,8 +80,8 @@ def test_a_timetable_comes_back_and_shows_times_as_timestamps(run):
         sources=(SourceFile("legs.csv", "ab", 10, 2),),
         warnings=("HKG does not balance",),
     )
-    sources = stored(run, kinds.SOURCES, kinds.Sources.of(original))
-    assert_same(original, sources.added_to(stored(run, kinds.TIMETABLE, original)))
+    sources = stored(run, codecs.SOURCES, codecs.Sources.of(original))
+    assert_same(original, sources.added_to(stored(run, codecs.TIMETABLE, original)))
     with reading(run.warehouse) as connection:
         times = connection.execute("SELECT departure FROM legs ORDER BY leg").fetchall()
     assert times == [(datetime(1969, 12, 31, 22, 30),), (datetime(2026, 3, 2, 8, 5),)]
@@ -94,7 +94,7 @@ def test_the_sample_job_leaves_no_field_at_its_default():
 
 def test_a_jobs_id_ignores_the_clock_and_nothing_else():
     def id_with(**changes):
-        return kinds.JOB.recipe_of(replace(JOB, **changes)).id
+        return codecs.JOB.recipe_of(replace(JOB, **changes)).id
 
     assert id_with(stop=Stop(12.3, 5)) == id_with(seats_left={3: 1, 7: 0}) == id_with()
     changes = {"stop": Stop(None, 6), "seats_left": {7: 0}, "seed": 1, "warm_start": JOB.warm_start.clear()}
@@ -102,11 +102,11 @@ def test_a_jobs_id_ignores_the_clock_and_nothing_else():
 
 
 def test_the_first_to_store_a_recipe_stands(run):
-    recipe, other = kinds.POOL.recipe(job="a"), replace(run, id="other")
+    recipe, other = codecs.POOL.recipe(job="a"), replace(run, id="other")
     with writing(run.warehouse) as connection:
-        assert store.save(connection, run, kinds.POOL, recipe, POOL)
-        assert not store.save(connection, other, kinds.POOL, recipe, replace(POOL, seconds=9.0))
-    assert_same(POOL, store.load(other, kinds.POOL, recipe.id))
+        assert store.save(connection, run, codecs.POOL, recipe, POOL)
+        assert not store.save(connection, other, codecs.POOL, recipe, replace(POOL, seconds=9.0))
+    assert_same(POOL, store.load(other, codecs.POOL, recipe.id))
 
 
 @pytest.mark.parametrize(
@@ -121,10 +121,10 @@ def test_the_first_to_store_a_recipe_stands(run):
     ],
 )
 def test_an_altered_row_is_noticed(run, tampering):
-    stored(run, kinds.POOL, POOL)
+    stored(run, codecs.POOL, POOL)
     with writing(run.warehouse) as connection:
         connection.execute(tampering)
-        assert not artifacts.is_intact(connection, kinds.POOL.recipe_of(POOL).id)
+        assert not catalog.is_intact(connection, codecs.POOL.recipe_of(POOL).id)
 
 
 def test_a_hash_sees_where_values_end():

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from crewplan.errors import Fault, InputError
 from crewplan.report.tables import Block, run_blocks
-from warehouse import runs
-from warehouse.audit.comparing import crew_changes, shared_changes
-from warehouse.audit.verifying import Findings, recheck_crews, verify_hashes
-from warehouse.connection import reading
-from warehouse.rebuild import report_of
-from warehouse.runs import Run
+from warehouse.audit.diff import crew_changes, shared_changes
+from warehouse.audit.verify import Verification, recheck_crews, verify_hashes
+from warehouse.db.connection import reading
+from warehouse.runs import registry
+from warehouse.runs.load import report_of
+from warehouse.runs.registry import Run
 
 
 class RunKind(NamedTuple):
@@ -18,7 +18,7 @@ class RunKind(NamedTuple):
 
     plans: str
     results: Callable[[Run], list[Block]]
-    recheck: Callable[[Run], Findings]
+    recheck: Callable[[Run], Verification]
     changes: Callable[[Run, Run], list[Block]]
 
 
@@ -27,9 +27,9 @@ def _crews() -> RunKind:
 
 
 def _airport(plans: str) -> RunKind:
-    from warehouse.airport_audit import blocks, diff_blocks, faults
+    from warehouse.audit.airport import blocks, diff_blocks, faults
 
-    return RunKind(plans, blocks, lambda run: Findings(faults(run), ["Checked the result again."]), diff_blocks)
+    return RunKind(plans, blocks, lambda run: Verification(faults(run), ["Checked the result again."]), diff_blocks)
 
 
 # By `runs.kind`. Each imports only what it needs, which keeps the commands quick.
@@ -45,17 +45,17 @@ def results(run: Run) -> list[Block]:
     return _kind_of(run).results(run) if _is_checked(run) else ["The run has no result."]
 
 
-def verify(run: Run) -> Findings:
+def verify(run: Run) -> Verification:
     found = verify_hashes(run)
     if not _is_checked(run):
-        return Findings(found.faults, [*found.notes, "The run has no result to check."])
+        return Verification(found.faults, [*found.notes, "The run has no result to check."])
     try:
         again = _kind_of(run).recheck(run)
     except Exception:
         if not found.faults:
             raise
-        again = Findings(notes=["The altered rows cannot be read as a result, so it was not checked again."])
-    return Findings(found.faults + again.faults, found.notes + again.notes)
+        again = Verification(notes=["The altered rows cannot be read as a result, so it was not checked again."])
+    return Verification(found.faults + again.faults, found.notes + again.notes)
 
 
 def diff(before: Run, after: Run) -> list[Block]:
@@ -67,7 +67,7 @@ def diff(before: Run, after: Run) -> list[Block]:
 
 def _kind_of(run: Run) -> RunKind:
     with reading(run.warehouse) as connection:
-        kind = runs.kind_of(connection, run)
+        kind = registry.kind_of(connection, run)
     return KINDS[kind]()
 
 

@@ -1,4 +1,4 @@
-"""Every table of the warehouse. A change here needs a step in `warehouse.migrations`.
+"""Every table of the warehouse. A change here needs a step in `warehouse.db.migrations`.
 
 Each module in this folder declares `TABLES`, which stand alone, or `PARTS`, which hold artifacts, or both.
 """
@@ -7,7 +7,7 @@ from importlib import import_module
 from pkgutil import iter_modules
 
 from warehouse.schema import inputs, results, runs, search
-from warehouse.tables import Part, Table
+from warehouse.schema.declare import Part, TableSpec
 
 _FIRST = (runs, inputs, search, results)  # the order in which data flows, for the reference page
 _FOUND = [import_module(f"{__name__}.{name}") for name in sorted(module.name for module in iter_modules(__path__))]
@@ -17,7 +17,7 @@ _MODULES = list(dict.fromkeys((*_FIRST, *_FOUND)))
 PARTS: dict[str, tuple[Part, ...]] = {
     kind: parts for module in _MODULES for kind, parts in vars(module).get("PARTS", {}).items()
 }
-TABLES: tuple[Table, ...] = (
+TABLES: tuple[TableSpec, ...] = (
     *(table for module in _MODULES for table in vars(module).get("TABLES", ())),
     *(part for parts in PARTS.values() for part in parts),
 )

@@ -3,7 +3,7 @@
 Times at gates are on the airport's own clock. Those read without a date fall on the first days of 1970.
 """
 
-from warehouse.tables import View, part
+from warehouse.schema.declare import View, part
 
 TURN = ("turn", "VARCHAR", "The turn: one aircraft's stay.")
 GATE = ("gate", "VARCHAR", "The gate, or `remote`.")

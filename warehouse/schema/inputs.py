@@ -1,7 +1,7 @@
 """What a run was given. Legs are kept apart from their source, so that a renamed file reuses every stage."""
 
 from warehouse.schema.common import FLEET, LEG_ID, PLAN_LEG
-from warehouse.tables import part
+from warehouse.schema.declare import part
 
 PARTS = {
     "timetable": (

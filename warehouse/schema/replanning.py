@@ -1,7 +1,7 @@
 """What a run took over from earlier runs, and what a re-plan changed."""
 
 from warehouse.schema.common import BASE, PAIRING_ID, PLAN_LEG, RANK
-from warehouse.tables import part
+from warehouse.schema.declare import part
 
 HOLD = ("hold", "VARCHAR", "carried (from last month), frozen, locked or free.")
 

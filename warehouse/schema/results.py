@@ -14,7 +14,7 @@ from warehouse.schema.common import (
     RANK,
     REASON,
 )
-from warehouse.tables import part
+from warehouse.schema.declare import part
 
 PAIRING = (RANK, PAIRING_ID)
 DUTY = ("duty", "BIGINT", "The duty's number in the pairing, from 1.")

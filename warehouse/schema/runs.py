@@ -1,7 +1,7 @@
 """The tables that say what was run and what it made."""
 
 from warehouse.schema.common import RUN
-from warehouse.tables import table
+from warehouse.schema.declare import table
 
 TABLES = (
     table(

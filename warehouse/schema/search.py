@@ -1,7 +1,7 @@
 """The intermediates of the search."""
 
 from warehouse.schema.common import BASE, COST, FLEET, LEG, LOWER_BOUND, LP_VALUE, RANK, REASON
-from warehouse.tables import part
+from warehouse.schema.declare import part
 
 LEGS = ("legs", "INTEGER[]", "Leg numbers, in flown order.")
 PAIRING = (BASE, LEGS, ("deadheads", "BOOLEAN[]", "For each of those legs, true when it is a deadhead."))

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from crewplan.airport.gates.checker import check_gates as check_gates
     from crewplan.airport.gates.example import write_example as write_example
-    from crewplan.airport.gates.from_timetable import gate_day_from_timetable as gate_day_from_timetable
+    from crewplan.airport.gates.inputs.from_timetable import gate_day_from_timetable as gate_day_from_timetable
+    from crewplan.airport.gates.inputs.reading import read_gate_day as read_gate_day
     from crewplan.airport.gates.model import GateCheck as GateCheck
     from crewplan.airport.gates.model import GateDay as GateDay
     from crewplan.airport.gates.model import GatePlan as GatePlan
-    from crewplan.airport.gates.reading import read_gate_day as read_gate_day
     from crewplan.airport.gates.settings import GateSettings as GateSettings
     from crewplan.airport.gates.solving import assign_gates as assign_gates
     from crewplan.airport.gates.writing import assignments_csv as assignments_csv
@@ -24,8 +24,8 @@ _HOMES = {
     "assign_gates": "solving",
     "assignments_csv": "writing",
     "check_gates": "checker",
-    "gate_day_from_timetable": "from_timetable",
-    "read_gate_day": "reading",
+    "gate_day_from_timetable": "inputs.from_timetable",
+    "read_gate_day": "inputs.reading",
     "write_example": "example",
 }
 __all__ = list(_HOMES)

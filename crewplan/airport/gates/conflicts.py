@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from crewplan.airport.gates.model import REMOTE, GateDay
-from crewplan.airport.gates.problem import LIMITS, NO_LIMIT, Problem, Queues, accepts
+from crewplan.airport.gates.search.problem import LIMITS, NO_LIMIT, GateProblem, Queues, accepts
 from crewplan.airport.gates.settings import GateSettings
 from crewplan.errors import Fault, InputError
-from crewplan.timetable.findings import quoted, some
+from crewplan.files.faults import quoted, some
 
-MOST_ORDERS = 20_000
+MAX_ORDERS = 20_000
 
 
 def require_stands(day: GateDay, settings: GateSettings) -> None:
@@ -34,7 +34,7 @@ def require_stands(day: GateDay, settings: GateSettings) -> None:
         raise InputError(*faults)
 
 
-def fixed_queues(day: GateDay, problem: Problem, settings: GateSettings) -> Queues:
+def fixed_queues(day: GateDay, problem: GateProblem, settings: GateSettings) -> Queues:
     """The fixed turns, in an order that keeps the waiting limit. Raises `InputError` if none is found."""
     number = {gate: at for at, gate in enumerate([*day.gates["gate"], REMOTE])}
     queues: Queues = [[] for _ in number]
@@ -55,7 +55,9 @@ def fixed_queues(day: GateDay, problem: Problem, settings: GateSettings) -> Queu
     return queues
 
 
-def no_gate_left(day: GateDay, problem: Problem, queues: Queues, settings: GateSettings, is_proven: bool) -> InputError:
+def no_gate_left(
+    day: GateDay, problem: GateProblem, queues: Queues, settings: GateSettings, is_proven: bool
+) -> InputError:
     """The error for a plan that needs remote stands where there are none."""
     ends, faults = problem.planned + problem.held, []
     remedy = "Allow a longer wait or a shorter buffer, add a gate, or set remote_stands = true"
@@ -70,10 +72,10 @@ def no_gate_left(day: GateDay, problem: Problem, queues: Queues, settings: GateS
     return InputError(*faults)
 
 
-def _order(problem: Problem, turns: list[int]) -> list[int] | None:
+def _order(problem: GateProblem, turns: list[int]) -> list[int] | None:
     """Depth-first search for an order within the waiting limit, from turns sorted by planned time."""
     stack: list[tuple[int, list[int], list[int]]] = [(-NO_LIMIT, [], turns)]
-    for _ in range(MOST_ORDERS):
+    for _ in range(MAX_ORDERS):
         if not stack:
             break
         free, order, left = stack.pop()
@@ -87,7 +89,7 @@ def _order(problem: Problem, turns: list[int]) -> list[int] | None:
     return None
 
 
-def _clash(problem: Problem, queue: list[int]) -> list[int]:
+def _clash(problem: GateProblem, queue: list[int]) -> list[int]:
     """The first turn that waits too long in planned order, after the unbroken run of turns that delays it."""
     run: list[int] = []
     free = -NO_LIMIT

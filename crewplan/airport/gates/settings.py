@@ -6,7 +6,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from crewplan.schema import Amount, Count, Minutes, Section
+from crewplan.files.field_types import Amount, Count, Minutes, Section
 
 MAX_TURNS = 2000
 MAX_GATES = 300

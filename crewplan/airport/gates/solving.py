@@ -8,16 +8,16 @@ from math import inf
 import numpy as np
 import polars as pl
 
-from crewplan.airport.gates.chromosome import encode, seed_kernels
 from crewplan.airport.gates.conflicts import fixed_queues, no_gate_left, require_stands
-from crewplan.airport.gates.methods import METHODS, Scored, Search, score
 from crewplan.airport.gates.model import ASSIGNMENT_SCHEMA, HISTORY_SCHEMA, REMOTE, GateDay, GatePlan
-from crewplan.airport.gates.problem import Problem, Queues, build_problem
+from crewplan.airport.gates.search.chromosome import encode, seed_kernels
+from crewplan.airport.gates.search.methods import METHODS, GateSearch, Scored, score
+from crewplan.airport.gates.search.problem import GateProblem, Queues, build_problem
+from crewplan.airport.gates.search.starts import first_come_first_served, keeps_limit
 from crewplan.airport.gates.settings import GateSettings
-from crewplan.airport.gates.starts import first_come_first_served, keeps_limit
 from crewplan.errors import Fault, InputError
-from crewplan.optimize.budget import Budget
-from crewplan.optimize.records import Stop, Watch
+from crewplan.records import SearchCallbacks, Stop
+from crewplan.stopping import Budget
 
 _UNTIL_STALLED = Stop()
 
@@ -39,8 +39,8 @@ def assign_gates(
     """
     problem, fixed = prepare(day, settings)
     deadline = inf if stop.seconds is None else time.monotonic() + stop.seconds
-    budget = Budget(deadline, stop.iterations, watch=Watch(interrupt=interrupt or threading.Event()))
-    search = Search(problem, budget, np.random.default_rng(seed % 2**64), settings.patience, tell)
+    budget = Budget(deadline, stop.iterations, callbacks=SearchCallbacks(interrupt=interrupt or threading.Event()))
+    search = GateSearch(problem, budget, np.random.default_rng(seed % 2**64), settings.patience, tell)
     seed_kernels(seed % 2**32)
     METHODS[settings.method](search, first_come_first_served(problem, fixed))
     assert search.best is not None
@@ -53,7 +53,7 @@ def assign_gates(
     return GatePlan(_assignments(day, plan), history, plan.cost, most, time.monotonic() - search.started)
 
 
-def prepare(day: GateDay, settings: GateSettings) -> tuple[Problem, Queues]:
+def prepare(day: GateDay, settings: GateSettings) -> tuple[GateProblem, Queues]:
     """Refuse a day that plainly has no plan, and load the method's kernels. Returns the arrays and the fixed turns."""
     if day.turns.is_empty() or day.gates.is_empty():
         raise InputError(Fault("there is nothing to plan", "Give at least one turn and one gate"))
@@ -64,18 +64,18 @@ def prepare(day: GateDay, settings: GateSettings) -> tuple[Problem, Queues]:
     return problem, fixed
 
 
-def _compile(problem: Problem, method: str) -> None:
+def _compile(problem: GateProblem, method: str) -> None:
     """Run the method on the first turn alone, so that its kernels are ready before the clock starts."""
     allowed = np.ones_like(problem.allowed[:1])
     alone = problem._replace(
         num_turns=1, planned=problem.planned[:1], allowed=allowed, first_link=np.zeros(2, np.int64)
     )
     seed_kernels(0)
-    search = Search(alone, Budget(generations=2), np.random.default_rng(0))
+    search = GateSearch(alone, Budget(generations=2), np.random.default_rng(0))
     METHODS[method](search, [[0], *([] for _ in range(problem.remote))])
 
 
-def _without_idle_waits(problem: Problem, plan: Scored) -> Scored:
+def _without_idle_waits(problem: GateProblem, plan: Scored) -> Scored:
     """Where waiting is free, the search leaves a queue in any order. Serve it in planned order."""
     queues = []
     for queue in plan.queues:

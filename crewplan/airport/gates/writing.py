@@ -4,7 +4,7 @@ import polars as pl
 
 from crewplan.airport.gates.model import UNDATED_BEFORE, GateDay
 from crewplan.files.spreadsheet_csv import csv_text
-from crewplan.timetable.clocks import DAY
+from crewplan.timetable.parse.times import DAY
 
 
 def assignments_csv(day: GateDay, assignments: pl.DataFrame) -> str:

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from crewplan.airport.runways.checker import RunwayCheck, check_runways
     from crewplan.airport.runways.example import write_example
+    from crewplan.airport.runways.inputs.reading import read_traffic, traffic_from_timetable
     from crewplan.airport.runways.model import RunwayPlan, Traffic
-    from crewplan.airport.runways.reading import read_traffic, traffic_from_timetable
     from crewplan.airport.runways.settings import RunwaySettings
     from crewplan.airport.runways.solving import sequence_runways
     from crewplan.airport.runways.writing import schedule_csv
@@ -32,10 +32,10 @@ _HOMES = {
     "RunwaySettings": "settings",
     "Traffic": "model",
     "check_runways": "checker",
-    "read_traffic": "reading",
+    "read_traffic": "inputs.reading",
     "schedule_csv": "writing",
     "sequence_runways": "solving",
-    "traffic_from_timetable": "reading",
+    "traffic_from_timetable": "inputs.reading",
     "write_example": "example",
 }
 

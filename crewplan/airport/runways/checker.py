@@ -18,7 +18,7 @@ BREACH_SCHEMA = pl.Schema(
 Slot = dict[str, Any]  # a movement's row, with its runway and seconds
 
 
-class Breach(NamedTuple):
+class RunwayBreach(NamedTuple):
     rule: str
     flight: str
     other_flight: str | None
@@ -57,12 +57,14 @@ def check_runways(traffic: Traffic, schedule: pl.DataFrame, settings: RunwaySett
     slots.sort(key=lambda slot: (slot["seconds"], slot["position"]))
     shifts = [abs(place - slot["position"]) for place, slot in enumerate(slots, 1)]
 
-    breaches = [Breach("scheduled_once", name, None, listed[name], 1) for name in movements if listed[name] != 1]
-    breaches += [Breach("unknown_flight", name, None, None, None) for name in listed if name not in movements]
+    breaches = [RunwayBreach("scheduled_once", name, None, listed[name], 1) for name in movements if listed[name] != 1]
+    breaches += [RunwayBreach("unknown_flight", name, None, None, None) for name in listed if name not in movements]
     # With flights missing or repeated, every later place would be off too.
     if (most := traffic.max_shift(settings)) is not None and not breaches:
         moved = zip(slots, shifts, strict=True)
-        breaches += [Breach("max_shift", slot["flight"], None, shift, most) for slot, shift in moved if shift > most]
+        breaches += [
+            RunwayBreach("max_shift", slot["flight"], None, shift, most) for slot, shift in moved if shift > most
+        ]
     breaches += [breach for slot in slots for breach in _own_breaches(slot, settings)]
     breaches += _separation_breaches(slots, traffic)
     return RunwayCheck(
@@ -73,20 +75,20 @@ def check_runways(traffic: Traffic, schedule: pl.DataFrame, settings: RunwaySett
     )
 
 
-def _own_breaches(slot: Slot, settings: RunwaySettings) -> Iterator[Breach]:
+def _own_breaches(slot: Slot, settings: RunwaySettings) -> Iterator[RunwayBreach]:
     flight, seconds = slot["flight"], slot["seconds"]
     if slot["runway"] not in range(1, settings.runways + 1):
-        yield Breach("runways", flight, None, slot["runway"], settings.runways)
+        yield RunwayBreach("runways", flight, None, slot["runway"], settings.runways)
     if seconds < slot["earliest"]:
-        yield Breach("earliest", flight, None, seconds, slot["earliest"])
+        yield RunwayBreach("earliest", flight, None, seconds, slot["earliest"])
     if slot["latest"] is not None and seconds > slot["latest"]:
-        yield Breach("latest", flight, None, seconds, slot["latest"])
+        yield RunwayBreach("latest", flight, None, seconds, slot["latest"])
     rule = f"max_{slot['movement']}_delay_seconds"
     if (most := getattr(settings, rule)) is not None and seconds - slot["estimated"] > most:
-        yield Breach(rule, flight, None, seconds - slot["estimated"], most)
+        yield RunwayBreach(rule, flight, None, seconds - slot["estimated"], most)
 
 
-def _separation_breaches(slots: list[Slot], traffic: Traffic) -> Iterator[Breach]:
+def _separation_breaches(slots: list[Slot], traffic: Traffic) -> Iterator[RunwayBreach]:
     needed = {(leader, follower): seconds for leader, follower, seconds in traffic.separations.iter_rows()}
     longest = max(needed.values(), default=0)
     for at, leader in enumerate(slots):
@@ -97,7 +99,7 @@ def _separation_breaches(slots: list[Slot], traffic: Traffic) -> Iterator[Breach
             if follower["runway"] == leader["runway"] and follower["flight"] != leader["flight"]:
                 least = needed[leader["category"], follower["category"]]
                 if gap < least:
-                    yield Breach("separation", follower["flight"], leader["flight"], gap, least)
+                    yield RunwayBreach("separation", follower["flight"], leader["flight"], gap, least)
 
 
 def _cost(slot: Slot, free_delay: int) -> float:

@@ -4,18 +4,18 @@ from itertools import permutations
 
 import numpy as np
 
-from crewplan.airport.runways.arrays import NEVER, Airfield
 from crewplan.airport.runways.model import Traffic
-from crewplan.airport.runways.schedules import Schedule
+from crewplan.airport.runways.search.arrays import NEVER, Airfield
+from crewplan.airport.runways.search.schedules import Schedule
 from crewplan.airport.runways.writing import clock_text
 from crewplan.errors import Fault, InputError
-from crewplan.optimize.budget import Budget
-from crewplan.optimize.cover.branch_and_bound import solve_binary
-from crewplan.timetable.findings import count, some
+from crewplan.files.faults import count, some
+from crewplan.highs import solve_binary
+from crewplan.stopping import Budget
 
-MOST_IN_PROOF = 10
-_MOST_NODES = 3000
-_MOST_SUSPECTS = 3
+MAX_IN_PROOF = 10
+_MAX_NODES = 3000
+_MAX_SUSPECTS = 3
 
 
 def refuse_empty_windows(traffic: Traffic, field: Airfield) -> None:
@@ -27,11 +27,9 @@ def refuse_empty_windows(traffic: Traffic, field: Airfield) -> None:
 
 def proven_conflict(traffic: Traffic, field: Airfield, nearest: Schedule, budget: Budget) -> Fault | None:
     """A few movements that cannot all keep their limits, whatever the others do."""
-    for suspect in _late(field, nearest)[:_MOST_SUSPECTS]:
+    for suspect in _late(field, nearest)[:_MAX_SUSPECTS]:
         distance = np.abs(field.latest - field.latest[suspect]) + np.abs(field.earliest - field.earliest[suspect])
-        near = [
-            int(own) for own in np.argsort(distance, kind="stable")[:MOST_IN_PROOF] if field.latest[own] < NEVER / 2
-        ]
+        near = [int(own) for own in np.argsort(distance, kind="stable")[:MAX_IN_PROOF] if field.latest[own] < NEVER / 2]
         sizes = range(field.runways + 1, len(near) + 1)
         group = next((near[:size] for size in sizes if _cannot_fit(field, near[:size], budget)), None)
         if group is None:
@@ -65,7 +63,7 @@ def _late(field: Airfield, schedule: Schedule) -> list[int]:
 
 
 def _names(traffic: Traffic, group: list[int]) -> str:
-    return ("aircraft " if traffic.is_airland else "") + some(traffic.movements["flight"][group], MOST_IN_PROOF)
+    return ("aircraft " if traffic.is_airland else "") + some(traffic.movements["flight"][group], MAX_IN_PROOF)
 
 
 def _limits(traffic: Traffic, field: Airfield, group: list[int]) -> str:
@@ -77,7 +75,7 @@ def _limits(traffic: Traffic, field: Airfield, group: list[int]) -> str:
             limits.append(f"the latest time of {row['flight']} ({when if traffic.is_airland else clock_text(when)})")
         else:
             limits.append(f"max_{row['movement']}_delay_seconds = {most}")
-    return some(dict.fromkeys(limits), MOST_IN_PROOF)
+    return some(dict.fromkeys(limits), MAX_IN_PROOF)
 
 
 def _fault(traffic: Traffic, group: list[int], problem: str, remedy: str) -> Fault:
@@ -109,7 +107,7 @@ def _cannot_fit(field: Airfield, group: list[int], budget: Budget) -> bool:
         np.inf,
         upper=upper,
         is_integer=np.arange(width) >= size,
-        nodes=_MOST_NODES,
+        nodes=_MAX_NODES,
         seconds=budget.seconds_left,
-        interrupt=budget.watch.interrupt,
+        interrupt=budget.callbacks.interrupt,
     ).is_infeasible

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import polars as pl
 
-from crewplan.airport.runways.classes import COSTS
+from crewplan.airport.runways.inputs.wake import COSTS
 from crewplan.airport.runways.writing import clock_text
 from crewplan.files.new_files import write_new
 

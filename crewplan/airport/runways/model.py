@@ -8,7 +8,7 @@ import polars as pl
 from crewplan.airport.runways.settings import Objective, RunwaySettings
 from crewplan.timetable.model import SourceFile
 
-MOST_MOVEMENTS = 5000
+MAX_MOVEMENTS = 5000
 USUAL_MAX_SHIFT = 8
 
 MOVEMENT_SCHEMA = pl.Schema(

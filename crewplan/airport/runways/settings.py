@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from crewplan.schema import Amount, Count, Section
+from crewplan.files.field_types import Amount, Count, Section
 
 Objective = Literal["weighted", "delay"]
 Seconds = Annotated[int, Field(ge=0, le=86_400)]

@@ -10,21 +10,21 @@ import numpy as np
 import polars as pl
 
 from crewplan.airport.runways import model
-from crewplan.airport.runways.arrays import Airfield, airfield_of
-from crewplan.airport.runways.choice import Front
 from crewplan.airport.runways.conflicts import proven_conflict, refuse_empty_windows, unproven_conflict
-from crewplan.airport.runways.genetic import whole_ga, window_ga
-from crewplan.airport.runways.hybrid import hybrid
 from crewplan.airport.runways.model import RunwayPlan, Traffic
-from crewplan.airport.runways.schedules import Schedule, first_come
-from crewplan.airport.runways.search import Search
+from crewplan.airport.runways.search.arrays import Airfield, airfield_of
+from crewplan.airport.runways.search.context import RunwaySearch
+from crewplan.airport.runways.search.genetic import whole_ga, window_ga
+from crewplan.airport.runways.search.hybrid import hybrid
+from crewplan.airport.runways.search.pareto import Front
+from crewplan.airport.runways.search.schedules import Schedule, first_come
 from crewplan.airport.runways.settings import RunwaySettings
 from crewplan.airport.runways.writing import described
 from crewplan.errors import Fault, InputError
-from crewplan.optimize.budget import Budget
-from crewplan.optimize.records import Stop, Watch
+from crewplan.records import SearchCallbacks, Stop
+from crewplan.stopping import Budget
 
-METHODS: dict[str, Callable[[Search], None]] = {
+METHODS: dict[str, Callable[[RunwaySearch], None]] = {
     "hybrid": hybrid,
     "window-ga": window_ga,
     "ga": whole_ga,
@@ -52,13 +52,13 @@ def sequence_runways(
     traffic = replace(traffic, movements=traffic.movements.sort("position"))
     field = prepare(traffic, settings)
     deadline = inf if stop.seconds is None else time.monotonic() + stop.seconds
-    budget = Budget(deadline, stop.iterations, watch=Watch(interrupt=interrupt or threading.Event()))
+    budget = Budget(deadline, stop.iterations, callbacks=SearchCallbacks(interrupt=interrupt or threading.Event()))
     weights = (settings.weights.span, settings.weights.delay_cost, settings.weights.workload)
     front = Front(weights if traffic.objective(settings) == "weighted" else None, first_come(field).cost)
     front.tell = tell
-    search = Search(field, settings, budget, np.random.default_rng(seed % 2**64), front)
+    search = RunwaySearch(field, settings, budget, np.random.default_rng(seed % 2**64), front)
     METHODS[settings.method](search)
-    stopped_by = "interrupt" if budget.watch.interrupt.is_set() else "time limit" if budget.is_spent else "finished"
+    stopped_by = "interrupt" if budget.callbacks.interrupt.is_set() else "time limit" if budget.is_spent else "finished"
     if not front.schedules:
         raise InputError(_why_none(traffic, search))
     return _plan(traffic, field, front, stopped_by)
@@ -77,10 +77,10 @@ def _compile() -> None:
     """Run every kernel once, on three movements that want the same moment."""
     zeros, ones = np.zeros(3, np.int64), np.ones(3)
     small = Airfield(zeros, zeros, zeros + 9, ones, ones, zeros, np.ones((1, 1), np.int64), 1, 0, 1, 3, False, 1.0)
-    hybrid(Search(small, RunwaySettings(), Budget(generations=1), np.random.default_rng(0), Front(None)))
+    hybrid(RunwaySearch(small, RunwaySettings(), Budget(generations=1), np.random.default_rng(0), Front(None)))
 
 
-def _why_none(traffic: Traffic, search: Search) -> Fault:
+def _why_none(traffic: Traffic, search: RunwaySearch) -> Fault:
     field, nearest, method = search.field, search.front.nearest, search.settings.method
     assert nearest is not None
     was_cut_short = search.budget.is_spent or search.budget.generations is not None

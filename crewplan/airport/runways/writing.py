@@ -5,7 +5,7 @@ import polars as pl
 from crewplan.airport.columns import DAY_SECONDS
 from crewplan.airport.runways.model import SCHEDULE_SCHEMA, Traffic
 from crewplan.files.spreadsheet_csv import csv_text
-from crewplan.timetable.dates import day_text
+from crewplan.timetable.parse.dates import day_text
 
 FIRST_DATED = 30 * DAY_SECONDS  # an undated time is at most a few days from its midnight
 

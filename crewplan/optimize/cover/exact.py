@@ -6,24 +6,24 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from crewplan.optimize.cover.branch_and_bound import solve_binary
-from crewplan.optimize.cover.fitness import NO_LIMIT, Landscape
+from crewplan.highs import solve_binary
+from crewplan.optimize.cover.ga.fitness import NO_LIMIT, Landscape
 from crewplan.optimize.cover.incidence import without_redundant
+from crewplan.optimize.cover.incumbent import Incumbent
 from crewplan.optimize.cover.papers import starting_cover
-from crewplan.optimize.cover.problem import CoverProblem, CoverResult, Floats, Indices, Search
-from crewplan.optimize.cover.progress import Progress
+from crewplan.optimize.cover.problem import CoverProblem, CoverResult, CoverSearch, Floats, Indices
 
 
-def exact(problem: CoverProblem, search: Search) -> CoverResult:
+def exact(problem: CoverProblem, search: CoverSearch) -> CoverResult:
     """Minimise cost plus over-cover costs within the limits. The balance term is not linear, and is left out."""
-    progress = Progress(search)
+    incumbent = Incumbent(search)
     landscape = Landscape(replace(problem, partition=False, balance=None))
     ones, terms = landscape.ones, landscape.terms
 
     def offer(columns: Indices) -> None:
         cover = landscape.rate(without_redundant(landscape.pool.costs, ones, columns))
         if not cover.excess and not (problem.partition and cover.overcovers):
-            progress.offer(cover)
+            incumbent.offer(cover)
 
     def offer_values(values: Floats) -> None:
         offer(np.flatnonzero(values > 0.5))
@@ -37,8 +37,8 @@ def exact(problem: CoverProblem, search: Search) -> CoverResult:
         sparse.vstack([ones, aboard[limited]]),
         np.concatenate([np.ones(landscape.num_rows), np.zeros(len(limited))]),
         np.concatenate([np.full(landscape.num_rows, 1 if problem.partition else math.inf), terms.limits[limited] + 1]),
-        start=None if progress.best is None else landscape.unpack(progress.best.columns).is_chosen,
-        seconds=progress.seconds_left,
+        start=None if incumbent.best is None else landscape.unpack(incumbent.best.columns).is_chosen,
+        seconds=incumbent.seconds_left,
         nodes=search.iterations,
         seed=search.seed,
         interrupt=search.interrupt,
@@ -46,8 +46,8 @@ def exact(problem: CoverProblem, search: Search) -> CoverResult:
     )
     if solved.values is not None:
         offer_values(solved.values)
-    if solved.is_optimal and progress.best is not None:
-        progress.prove(progress.best.fitness)
+    if solved.is_optimal and incumbent.best is not None:
+        incumbent.prove(incumbent.best.fitness)
     elif solved.bound > -math.inf:
-        progress.prove(solved.bound - float(terms.overcover_costs.sum()))
-    return progress.result(problem.partition)
+        incumbent.prove(solved.bound - float(terms.overcover_costs.sum()))
+    return incumbent.result(problem.partition)

@@ -3,14 +3,14 @@
 import os
 from concurrent.futures import ThreadPoolExecutor
 
-from crewplan.optimize.cover.covering import BROOD, hybrid_cover
-from crewplan.optimize.cover.partitioning import hybrid_partition
-from crewplan.optimize.cover.problem import CoverProblem, CoverResult, Search
+from crewplan.optimize.cover.lagrangian.search import OFFSPRING, hybrid_cover
+from crewplan.optimize.cover.partitioning.search import hybrid_partition
+from crewplan.optimize.cover.problem import CoverProblem, CoverResult, CoverSearch
 
 
-def hybrid(problem: CoverProblem, search: Search) -> CoverResult:
+def hybrid(problem: CoverProblem, search: CoverSearch) -> CoverResult:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    with ThreadPoolExecutor(min(search.threads or cores, BROOD + 1)) as workers:
+    with ThreadPoolExecutor(min(search.threads or cores, OFFSPRING + 1)) as workers:
         try:
             return (hybrid_partition if problem.partition else hybrid_cover)(problem, search, workers)
         except BaseException:

@@ -51,7 +51,7 @@ class Milestone(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Search:
+class CoverSearch:
     """How to search. Without `iterations`, a search also stops when progress stalls."""
 
     seed: int = 0

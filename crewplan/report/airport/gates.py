@@ -5,10 +5,10 @@ import polars as pl
 from crewplan.airport.gates.model import REMOTE, GateCheck, GateDay, GatePlan
 from crewplan.airport.gates.settings import GateSettings
 from crewplan.airport.gates.writing import assignments_csv, time_text
-from crewplan.report.airport.records import AirportReport, Figure
+from crewplan.files.faults import some
+from crewplan.report.airport.records import AirportFigure, AirportReport
 from crewplan.report.summary import Summary
 from crewplan.report.tables import Block, Grid
-from crewplan.timetable.findings import some
 
 GateReport = AirportReport[GateDay, GatePlan, GateCheck]
 LONG_WAIT_MINUTES = 60
@@ -23,18 +23,18 @@ def result_csv(report: GateReport) -> str:
     return assignments_csv(report.day, report.plan.assignments)
 
 
-def figures(report: GateReport) -> list[Figure]:
+def figures(report: GateReport) -> list[AirportFigure]:
     checked, waits = report.checked, report.plan.assignments["waiting_minutes"].to_list()
     return [
-        Figure("turns_at_gates", "Turns at gates", checked.turns_at_gates),
-        Figure("remote_turns", "Turns at remote stands", checked.remote_turns),
-        Figure("gates_used", "Gates used", checked.gates_used),
-        Figure("turns_waiting", "Turns that wait", sum(wait > 0 for wait in waits)),
-        Figure("longest_wait_minutes", "Longest wait (minutes)", max(waits, default=0)),
-        Figure("walking", "Walking (passenger distance)", checked.walking),
-        Figure("baggage", "Baggage (passenger distance)", checked.baggage),
-        Figure("waiting", "Waiting (passenger minutes)", checked.waiting),
-        Figure("objective", f"Objective ({settings_of(report).objective})", checked.objective),
+        AirportFigure("turns_at_gates", "Turns at gates", checked.turns_at_gates),
+        AirportFigure("remote_turns", "Turns at remote stands", checked.remote_turns),
+        AirportFigure("gates_used", "Gates used", checked.gates_used),
+        AirportFigure("turns_waiting", "Turns that wait", sum(wait > 0 for wait in waits)),
+        AirportFigure("longest_wait_minutes", "Longest wait (minutes)", max(waits, default=0)),
+        AirportFigure("walking", "Walking (passenger distance)", checked.walking),
+        AirportFigure("baggage", "Baggage (passenger distance)", checked.baggage),
+        AirportFigure("waiting", "Waiting (passenger minutes)", checked.waiting),
+        AirportFigure("objective", f"Objective ({settings_of(report).objective})", checked.objective),
     ]
 
 

@@ -9,10 +9,10 @@ from typing import Any
 from crewplan.airport.settings import AirportKind
 from crewplan.errors import Fault, InputError
 from crewplan.report.airport import gates, runways
-from crewplan.report.airport.records import AirportReport, Figure
+from crewplan.report.airport.records import AirportFigure, AirportReport
 from crewplan.report.files import SUMMARY_FILE, replace_file
 from crewplan.report.summary import Summary, summary_json
-from crewplan.report.tables import MOST_ROWS, Block, Grid
+from crewplan.report.tables import MAX_ROWS, Block, Grid
 
 Report = AirportReport[Any, Any, Any]
 PAGE_FILE = "report.html"
@@ -25,7 +25,7 @@ class Style:
     result_file: str
     item: str
     result_csv: Callable[[Report], str]
-    figures: Callable[[Report], list[Figure]]
+    figures: Callable[[Report], list[AirportFigure]]
     details: Callable[[Report], Summary]
     blocks: Callable[[Report], list[Block]]
     places: Callable[[Report], dict[str, str]]
@@ -48,7 +48,7 @@ def file_names(kind: AirportKind) -> tuple[str, ...]:
 def run_blocks(report: Report) -> list[Block]:
     breaches = report.checked.breach_lines
     verdict = f"Breaches: {len(breaches):,}; {SUMMARY_FILE} has them all." if breaches else "No limit is broken."
-    listed = (f"Breach: {line}" for line in breaches[:MOST_ROWS])
+    listed = (f"Breach: {line}" for line in breaches[:MAX_ROWS])
     return [*STYLES[report.settings.kind].blocks(report), *listed, verdict]
 
 
@@ -84,8 +84,8 @@ def diff_blocks(before: Report, after: Report) -> list[Block]:
     moved = _changes(style.places(before), style.places(after))
     blocks: list[Block] = [Grid("Figures", ("", "Before", "After", "Change"), figures)]
     if moved:
-        blocks.append(Grid("Changes", (style.item, "Before", "After"), moved[:MOST_ROWS], first_figure=3))
-    shown = f" The first {MOST_ROWS} are shown." if len(moved) > MOST_ROWS else ""
+        blocks.append(Grid("Changes", (style.item, "Before", "After"), moved[:MAX_ROWS], first_figure=3))
+    shown = f" The first {MAX_ROWS} are shown." if len(moved) > MAX_ROWS else ""
     return [*blocks, f"{style.item}s moved, added or dropped: {len(moved):,}.{shown}"]
 
 
@@ -106,7 +106,7 @@ def write_files(report: Report, folder: Path) -> list[Path]:
     return list(texts)
 
 
-def _change(old: Figure, new: Figure) -> str:
+def _change(old: AirportFigure, new: AirportFigure) -> str:
     return f"{new.value - old.value:+,.{new.decimals}f}" if new.text != old.text else ""
 
 

@@ -10,7 +10,7 @@ from crewplan.airport.gates.writing import is_dated
 from crewplan.airport.runways.writing import FIRST_DATED
 from crewplan.report.airport import gates, runways
 from crewplan.report.airport.records import AirportReport
-from crewplan.report.shell import render_page
+from crewplan.report.html.shell import render_page
 
 HERE = Path(__file__).parent
 

@@ -40,7 +40,7 @@ class AirportReport(Generic[AnyDay, AnyPlan, AnyCheck]):
         return f"{name}, {self.settings.gates.day}" if self.settings.gates and self.settings.gates.day else name
 
 
-class Figure(NamedTuple):
+class AirportFigure(NamedTuple):
     """One number of a result."""
 
     key: str  # in summary.json

@@ -8,7 +8,7 @@ from crewplan.airport.runways.checker import RunwayCheck
 from crewplan.airport.runways.model import RunwayPlan, Traffic
 from crewplan.airport.runways.settings import RunwaySettings
 from crewplan.airport.runways.writing import schedule_csv
-from crewplan.report.airport.records import AirportReport, Figure
+from crewplan.report.airport.records import AirportFigure, AirportReport
 from crewplan.report.summary import Summary
 from crewplan.report.tables import Block, Grid
 
@@ -24,12 +24,12 @@ def result_csv(report: RunwayReport) -> str:
     return schedule_csv(report.plan.schedule)
 
 
-def figures(report: RunwayReport) -> list[Figure]:
+def figures(report: RunwayReport) -> list[AirportFigure]:
     checked = report.checked
     return _figures(report.plan.schedule, checked.delay_cost, checked.span, checked.workload)
 
 
-def first_come_figures(report: RunwayReport) -> list[Figure]:
+def first_come_figures(report: RunwayReport) -> list[AirportFigure]:
     schedule = report.plan.first_come
     seconds = schedule["seconds"].to_list()
     return _figures(
@@ -86,11 +86,11 @@ def places(report: RunwayReport) -> dict[str, str]:
     return dict(report.plan.schedule.select("flight", pl.format("runway {} at {}", "runway", "clock")).rows())
 
 
-def _figures(schedule: pl.DataFrame, delay_cost: float, span: int, workload: float) -> list[Figure]:
+def _figures(schedule: pl.DataFrame, delay_cost: float, span: int, workload: float) -> list[AirportFigure]:
     return [
-        Figure("delay_cost", "Delay cost", delay_cost, 1),
-        Figure("span", "Span (seconds)", span),
-        Figure("workload", "Workload (spread of shifts)", workload, 2),
-        Figure("longest_delay_seconds", "Longest delay (seconds)", max(0, *schedule["delay_seconds"])),
-        Figure("largest_shift", "Largest shift (places)", max(schedule["shift"].abs())),
+        AirportFigure("delay_cost", "Delay cost", delay_cost, 1),
+        AirportFigure("span", "Span (seconds)", span),
+        AirportFigure("workload", "Workload (spread of shifts)", workload, 2),
+        AirportFigure("longest_delay_seconds", "Longest delay (seconds)", max(0, *schedule["delay_seconds"])),
+        AirportFigure("largest_shift", "Largest shift (places)", max(schedule["shift"].abs())),
     ]

@@ -6,9 +6,9 @@ import pytest
 
 from benchmarks.gates import paper_day
 from crewplan.airport.gates import GateSettings
-from crewplan.airport.gates.chromosome import encode
-from crewplan.airport.gates.methods import score
-from crewplan.airport.gates.problem import build_problem
+from crewplan.airport.gates.search.chromosome import encode
+from crewplan.airport.gates.search.methods import score
+from crewplan.airport.gates.search.problem import build_problem
 
 # Hu and Di Paolo, Table I.
 PLANNED = "28 26 5 12 43 27 34 10 48 56 25 52 7 56 56 49 39 47 13 52 25 35 16 20 56 4 8 54 45 28"

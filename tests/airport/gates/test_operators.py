@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from crewplan.airport.gates import GateSettings
-from crewplan.airport.gates.chromosome import decode, encode, seed_kernels
-from crewplan.airport.gates.operators import mutate, position_crossover, uniform_crossover
-from crewplan.airport.gates.problem import build_problem
-from crewplan.airport.gates.starts import random_queues
+from crewplan.airport.gates.search.chromosome import decode, encode, seed_kernels
+from crewplan.airport.gates.search.operators import mutate, position_crossover, uniform_crossover
+from crewplan.airport.gates.search.problem import build_problem
+from crewplan.airport.gates.search.starts import random_queues
 
 
 def genes(after, problem):

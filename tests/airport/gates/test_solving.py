@@ -7,7 +7,7 @@ import pytest
 from benchmarks.gates import paper_day, pudong_settings
 from crewplan import InputError, Stop
 from crewplan.airport.gates import GateSettings, assign_gates, check_gates, read_gate_day
-from crewplan.airport.gates.methods import METHODS
+from crewplan.airport.gates.search.methods import METHODS
 
 
 def brute_force(day, settings):

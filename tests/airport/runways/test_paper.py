@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from crewplan.airport.runways import RunwaySettings, check_runways, read_traffic, sequence_runways
-from crewplan.airport.runways.breeding import decode, encode
-from crewplan.airport.runways.choice import merits, non_dominated, scores
-from crewplan.airport.runways.genetic import rank_fitness
+from crewplan.airport.runways.search.breeding import decode, encode
+from crewplan.airport.runways.search.genetic import rank_fitness
+from crewplan.airport.runways.search.pareto import merits, non_dominated, scores
 
 TABLE_3 = np.array(
     [

@@ -16,7 +16,7 @@ from crewplan.airport.runways import (
 )
 from crewplan.airport.runways.writing import clock_text
 from crewplan.errors import InputError
-from crewplan.optimize.records import Stop
+from crewplan.records import Stop
 
 WINDOWS = "flight,movement,wake,estimated,cost_per_second,earliest,latest"
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import sparse
 
 from crewplan.optimize.cover import CoverProblem
-from crewplan.optimize.cover.fitness import Landscape
+from crewplan.optimize.cover.ga.fitness import Landscape
 
 
 @pytest.fixture

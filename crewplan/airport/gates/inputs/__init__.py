@@ -1,0 +1,1 @@
+"""Readers of turns, gates and transfers."""

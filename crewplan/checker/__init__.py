@@ -1,0 +1,1 @@
+"""The independent checker: legality and cost of a plan, in plain Python."""

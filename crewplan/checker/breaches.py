@@ -1,0 +1,114 @@
+"""Where the checker writes down each limit that it tests."""
+
+from typing import NamedTuple
+
+from crewplan.checker.flown import Leg
+
+# What each rule measures, for messages. These rules count things...
+_COUNTS = {
+    "duty.max_legs": "Legs in the duty",
+    "fdp.max_sectors": "Legs operated in the duty",
+    "fdp.unknown_limits.legs": "Legs operated while not acclimated",
+    "fdp.extended_range.local_nights": "Local nights of rest after an extended-range duty",
+    "nights.max_in_row": "Night duties in a row",
+    "nights.max_sectors_in_row": "Legs operated in one of several night duties in a row",
+    "pairing.max_duties": "Duties in the pairing",
+    "pairing.max_days": "Calendar days of the pairing",
+    "deadhead.max_in_row": "Deadheads in a row",
+    "deadhead.max_in_row_at_ends": "Deadheads in a row at the pairing's start or end",
+}
+# ...and these measure time.
+_LENGTHS = {
+    "connection.min": "Connection",
+    "connection.max": "Connection",
+    "duty.max_minutes": "Duty",
+    "duty.max_block": "Block in the duty",
+    "duty.max_work": "Work in the duty",
+    "fdp.table": "Flight duty period",
+    "fdp.unknown_limits": "Flight duty period while not acclimated",
+    "fdp.augmented": "Augmented flight duty period",
+    "fdp.extended_range": "Extended-range flight duty period",
+    "fdp.block_table": "Block in the duty",
+    "fdp.augmented.max_block": "Block in the augmented duty",
+    "fdp.extended_range.rest": "Rest after an extended-range duty",
+    "rest.min": "Rest",
+    "rest.max": "Rest",
+    "rest.at_base": "Rest at base",
+    "rest.at_base_zones": "Zone difference of the duty before a rest at base",
+    "rest.duty_plus": "Rest after a duty of this length",
+    "rest.by_duty": "Rest after a duty of this length",
+    "rest.by_block": "Rest after this much block",
+    "rest.by_zones": "Rest after this change of time zone",
+    "rest.after_augmented": "Rest after an augmented duty",
+    "rest.after_long_deadhead": "Rest after a long deadhead",
+    "rest.long_flight": "Longest rest between a long flight and the pairing's end",
+    "weekly_rest.max_between": "Time since the last weekly rest",
+    "pairing.max_minutes": "Time away from base",
+}
+
+
+def subject_of(rule: str) -> str:
+    """What a rule measures."""
+    return _COUNTS.get(rule) or _LENGTHS.get(rule) or "Rolling total"
+
+
+def hours(minutes: float) -> str:
+    """Such as 9:30. Half of a deadhead can leave half a minute."""
+    whole, part = divmod(abs(minutes), 60)
+    return f"{'-' if minutes < 0 else ''}{whole:.0f}:{'0' if part < 10 else ''}{part:g}"
+
+
+class Breach(NamedTuple):
+    """A broken rule. Its leg is the first of the duty at fault, or the one after the connection or rest."""
+
+    leg_id: str | None
+    rule: str
+    value: float | None
+    limit: float | None
+    message: str
+
+
+class Margin(NamedTuple):
+    """A limit that was tested, broken or not."""
+
+    leg_id: str | None
+    rule: str
+    value: float
+    limit: float
+    margin: float
+    unit: str
+
+
+class BreachLog:
+    """The breaches of one pairing and, on request, its margin to every limit. An absent limit is not tested."""
+
+    def __init__(self, list_limits: bool = False) -> None:
+        self.breaches: list[Breach] = []
+        self.limits: list[Margin] = []
+        self._list_limits = list_limits
+
+    def at_most(self, rule: str, value: float, limit: float | None, leg: Leg | None, subject: str = "") -> None:
+        if limit is not None and (value > limit or self._list_limits):
+            self._record(rule, value, limit, limit - value, leg, subject)
+
+    def at_least(self, rule: str, value: float, limit: float, leg: Leg | None) -> None:
+        if value < limit or self._list_limits:
+            self._record(rule, value, limit, value - limit, leg, "")
+
+    def forbid(self, rule: str, leg: Leg | None, message: str) -> None:
+        """A breach of a rule that has no figure."""
+        self.breaches.append(Breach(leg.leg_id if leg else None, rule, None, None, message))
+
+    def _record(self, rule: str, value: float, limit: float, margin: float, leg: Leg | None, subject: str) -> None:
+        leg_id, is_count = leg.leg_id if leg else None, rule in _COUNTS
+        if self._list_limits:
+            self.limits.append(Margin(leg_id, rule, value, limit, margin, "count" if is_count else "minutes"))
+        if margin < 0:
+            subject = subject or (_COUNTS if is_count else _LENGTHS)[rule]
+            shown, allowed = (str(value), str(limit)) if is_count else (hours(value), hours(limit))
+            side = "over the limit" if value > limit else "under the minimum"
+            self.breaches.append(Breach(leg_id, rule, value, limit, f"{subject}: {shown}, {side} of {allowed}"))
+
+
+def less(limit: int | None, buffer: int) -> int | None:
+    return None if limit is None else limit - buffer

@@ -1,0 +1,100 @@
+"""What one pairing costs: the money lines, and its value under each objective."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from crewplan.checker.clocks import Clocks
+from crewplan.checker.flown import Leg, Pairing, Rest
+from crewplan.checker.limits.duty import is_same_aircraft
+from crewplan.rules.cost_model import ChangWeights, Costs, Credit, Money, Penalties, Shortfall
+
+
+class Stay(NamedTuple):
+    nights: int
+    price: float
+
+
+class MoneyLines(NamedTuple):
+    """Chang's equations 7 to 12, and duty time."""
+
+    per_diem: float
+    hotel: float
+    deadhead_tickets: float
+    pay_time: float
+    flight_time: float
+    man_days: float
+    duty_time: float
+
+
+def hotel_stay(rest: Rest, base: str, money: Money, clocks: Clocks) -> Stay:
+    station, release = rest.station, rest.before.release
+    if station == base:
+        return Stay(0, 0.0)
+    hotel = money.hotels.get(station, money.hotel)
+    midnights = clocks.day(station, rest.after.report) - clocks.day(station, release)
+    nights = max(1, midnights + (clocks.time_of_day(station, release) < hotel.check_in))
+    return Stay(nights, nights * hotel.rate)
+
+
+def money_lines(pairing: Pairing, days: int, stays: list[Stay], money: Money) -> MoneyLines:
+    rank = pairing.rank
+    return MoneyLines(
+        per_diem=money.per_diem_per_hour * pairing.away / 60,
+        hotel=sum(stay.price for stay in stays),
+        deadhead_tickets=money.deadhead_ticket * pairing.deadheads,
+        pay_time=getattr(money.pay_per_hour, rank) * (pairing.block + pairing.deadhead_time / 2) / 60,
+        flight_time=getattr(money.flight_per_hour, rank) * pairing.block / 60,
+        man_days=getattr(money.man_day, rank) * days,
+        duty_time=getattr(money.duty_per_hour, rank) * sum(duty.length for duty in pairing.duties) / 60,
+    )
+
+
+def objective_of(pairing: Pairing, days: int, lines: MoneyLines, costs: Costs) -> float:
+    """The pairing's own part of the objective, with the airline's penalties."""
+    match costs.objective:
+        case "money":
+            value = sum(lines)
+        case "credit":
+            value = _credit(pairing, costs.credit)
+        case "chang":
+            value = _chang(pairing, days, costs.chang)
+        case "zeren":
+            value = pairing.away + costs.zeren.deadhead_penalty * pairing.deadhead_time
+    return value + sum(_penalty(before, after, costs.penalties) for before, after in _connections(pairing))
+
+
+def _credit(pairing: Pairing, credit: Credit) -> float:
+    work = sum(max(credit.duty_guarantee, duty.work) for duty in pairing.duties)
+    return (
+        max(credit.away_share * pairing.away, work)
+        + credit.deadhead * pairing.deadheads
+        + credit.deadhead_per_minute * pairing.deadhead_time
+        + sum(_shortfall(before, after, credit.short_connection) for before, after in _connections(pairing))
+        + sum(_shortfall(rest.before.last, rest.after.first, credit.short_rest) for rest in pairing.rests)
+    )
+
+
+def _chang(pairing: Pairing, days: int, weights: ChangWeights) -> float:
+    return (
+        weights.deadhead * pairing.deadheads
+        + weights.deadhead_hour * pairing.deadhead_time / 60
+        + weights.away_hour * pairing.away / 60
+        + weights.man_day * days
+        + weights.long_pairing * (days > weights.long_pairing_days)
+    )
+
+
+def _penalty(before: Leg, after: Leg, penalties: Penalties) -> float:
+    if is_same_aircraft(before, after):
+        return 0.0
+    has_changed = before.tail is not None and after.tail is not None
+    return penalties.aircraft_change * has_changed + _shortfall(before, after, penalties.tight_connection)
+
+
+def _connections(pairing: Pairing) -> Iterator[tuple[Leg, Leg]]:
+    return ((before, after) for duty in pairing.duties for (before, _), (after, _) in pairwise(duty.flown))
+
+
+def _shortfall(before: Leg, after: Leg, charge: Shortfall) -> float:
+    return charge.per_minute * max(0, charge.under - (after.departure - before.arrival))

@@ -1,0 +1,1 @@
+"""The limits that the checker tests, by what they apply to."""

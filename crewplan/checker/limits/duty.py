@@ -1,0 +1,114 @@
+"""Limits on one duty: its connections, its size and its flight duty period."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from crewplan.checker.body_clock import BodyClock
+from crewplan.checker.breaches import BreachLog, less
+from crewplan.checker.clocks import Clocks
+from crewplan.checker.flown import Duty, Leg
+from crewplan.rules.model import Augmented, Band, ExtendedRange, FdpRules, RuleSet
+
+
+class DutyKind(NamedTuple):
+    """What decides which tables apply to a duty and to the rest after it."""
+
+    zone_difference: int
+    augmented: Augmented | None
+    extended_range: ExtendedRange | None
+
+
+def look_up(table: Sequence[Band], time_of_day: int, sectors: int) -> int:
+    row = table[-1]  # it runs through midnight, up to the first row's start
+    for candidate in table:
+        if candidate.start > time_of_day:
+            break
+        row = candidate
+    return row.limits[min(sectors, len(row.limits)) - 1]
+
+
+def is_same_aircraft(before: Leg, after: Leg) -> bool:
+    return before.tail is not None and before.tail == after.tail
+
+
+def classify(duty: Duty, rules: RuleSet, clocks: Clocks) -> DutyKind:
+    zones = clocks.zone_difference(duty.first.origin, duty.last.destination, duty.release)
+    if not duty.operated:
+        return DutyKind(zones, None, None)
+    extended = rules.fdp.extended_range
+    if extended and zones <= extended.zones_over and all(leg.block <= extended.leg_over for leg in duty.operated):
+        extended = None
+    return DutyKind(zones, _augmented_row(duty, rules), extended)
+
+
+def _fewest_pilots(duty: Duty) -> int:
+    return min(leg.pilots for leg in duty.operated)
+
+
+def _augmented_row(duty: Duty, rules: RuleSet) -> Augmented | None:
+    pilots = _fewest_pilots(duty)
+    facility = rules.crew.rest_facility_by_fleet.get(duty.operated[0].fleet, rules.crew.rest_facility)
+    row = next((row for row in rules.fdp.augmented if row.pilots == pilots and row.rest_facility == facility), None)
+    if row is None or duty.fdp is None:
+        return None
+    legs = max(place for place, (_, deadhead) in enumerate(duty.flown, 1) if not deadhead)
+    halfway = duty.report + duty.fdp / 2
+    time_to_rest = max(max(0, leg.arrival - max(leg.departure, halfway)) for leg in duty.operated)
+    return row if legs <= rules.fdp.augmented_max_legs and time_to_rest >= rules.fdp.augmented_min_leg else None
+
+
+def check_duty(duty: Duty, kind: DutyKind, body: BodyClock, rules: RuleSet, findings: BreachLog) -> None:
+    _check_connections(duty, rules, findings)
+    flat, buffers, leg = rules.duty, rules.buffers, duty.first
+    findings.at_most("duty.max_legs", len(duty.flown), flat.max_legs, leg)
+    findings.at_most("duty.max_minutes", duty.length, flat.max_minutes - buffers.duty, leg)
+    findings.at_most("duty.max_block", duty.block, less(flat.max_block, buffers.block), leg)
+    findings.at_most("duty.max_work", duty.work, less(flat.max_work, buffers.block), leg)
+    if duty.fdp is None:
+        return
+    fdp, sectors = rules.fdp, len(duty.operated)
+    findings.at_most("fdp.max_sectors", sectors, fdp.max_sectors, leg)
+    rule, limit = _fdp_limit(duty, kind, body, fdp)
+    findings.at_most(rule, duty.fdp, less(limit, buffers.duty), leg)
+    if rule == "fdp.unknown_limits":
+        findings.at_most("fdp.unknown_limits.legs", sectors, len(fdp.unknown_limits), leg)
+    if kind.augmented:
+        findings.at_most("fdp.augmented.max_block", duty.block, less(kind.augmented.max_block, buffers.block), leg)
+    elif fdp.block_table:
+        most = look_up(fdp.block_table, body.time_of_day, sectors)
+        findings.at_most("fdp.block_table", duty.block, most - buffers.block, leg)
+
+
+def _check_connections(duty: Duty, rules: RuleSet, findings: BreachLog) -> None:
+    connection = rules.connection
+    for (before, _), (after, _) in pairwise(duty.flown):
+        shortest = connection.min_by_airport.get(before.destination, connection.min)
+        if connection.min_same_aircraft is not None and is_same_aircraft(before, after):
+            shortest = min(shortest, connection.min_same_aircraft)
+        gap = after.departure - before.arrival
+        findings.at_least("connection.min", gap, shortest + rules.buffers.connection, after)
+        findings.at_most("connection.max", gap, connection.max, after)
+
+
+def _fdp_limit(duty: Duty, kind: DutyKind, body: BodyClock, fdp: FdpRules) -> tuple[str, int | None]:
+    sectors = len(duty.operated)
+    if kind.extended_range:
+        return "fdp.extended_range", kind.extended_range.limits[max(2, _fewest_pilots(duty)) - 2]
+    if kind.augmented:
+        over = fdp.long_sector_over
+        has_bonus = over is not None and sectors <= 2 and any(leg.block > over for leg in duty.operated)
+        limit = look_up(kind.augmented.table, body.time_of_day, sectors) + (fdp.long_sector_bonus if has_bonus else 0)
+        return "fdp.augmented", limit - _reduction(body, fdp)
+    if fdp.unknown_limits and not body.is_acclimated:
+        return "fdp.unknown_limits", fdp.unknown_limits[min(sectors, len(fdp.unknown_limits)) - 1]
+    return "fdp.table", table_limit(sectors, body, fdp)
+
+
+def table_limit(sectors: int, body: BodyClock, fdp: FdpRules) -> int | None:
+    """The unaugmented limit."""
+    return look_up(fdp.table, body.time_of_day, sectors) - _reduction(body, fdp) if fdp.table else None
+
+
+def _reduction(body: BodyClock, fdp: FdpRules) -> int:
+    return 0 if body.is_acclimated else fdp.unacclimated_reduction

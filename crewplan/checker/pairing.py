@@ -1,0 +1,131 @@
+"""Audits one pairing at a time."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from crewplan.checker.body_clock import BodyClock, body_clocks
+from crewplan.checker.breaches import Breach, BreachLog, Margin
+from crewplan.checker.clocks import Clocks
+from crewplan.checker.costs import MoneyLines, Stay, hotel_stay, money_lines, objective_of
+from crewplan.checker.flown import Duty, Flown, Pairing, list_legs, split_at_rests
+from crewplan.checker.hook import HookCaller
+from crewplan.checker.limits import pairing as pairing_limits
+from crewplan.checker.limits import rest as rest_limits
+from crewplan.checker.limits.duty import DutyKind, check_duty, classify
+from crewplan.checker.settings_fit import fit_settings
+from crewplan.errors import Fault, InputError
+from crewplan.rules.cost_model import RANKS
+from crewplan.settings import Settings
+from crewplan.timetable.model import Timetable
+
+
+@dataclass(frozen=True, slots=True)
+class Audit:
+    """One pairing's legality and cost, and the working behind them."""
+
+    breaches: list[Breach]
+    objective: float
+    limits: list[Margin]  # empty unless asked for
+    pairing: Pairing
+    days: range  # on the base's clock, counted from 1970
+    money: MoneyLines
+    kinds: list[DutyKind]  # one a duty
+    bodies: list[BodyClock]  # one a duty
+    stays: list[Stay]  # one a rest
+
+
+class PairingChecker:
+    """The rules that one pairing can break by itself. Cover, seats and base limits are for `check`."""
+
+    def __init__(self, timetable: Timetable, settings: Settings) -> None:
+        self.settings = fit_settings(settings, timetable)
+        self.clocks = Clocks(timetable.airports)
+        self._rules = self.settings.rules
+        legs = list_legs(timetable, self._rules.crew)
+        self.legs = {leg.leg_id: leg for leg in legs}
+        self._hook = HookCaller(legs, self.clocks, self.settings) if self.settings.hook else None
+
+    def audit(self, rank: str, base: str, legs: Iterable[tuple[str, bool]], *, list_limits: bool = False) -> Audit:
+        """Check and price (leg id, deadhead) pairs, taken in departure order."""
+        if base not in self.settings.bases:
+            raise InputError(Fault(f"{base!r} is not a base", f"Use one of {', '.join(self.settings.bases)}"))
+        rules, clocks, findings = self._rules, self.clocks, BreachLog(list_limits)
+        pairing = Pairing(rank, base, self._in_flown_order(legs, rank), rules, self.settings.bases)
+        days = range(clocks.day(base, pairing.report), clocks.day(base, pairing.release) + 1)
+        kinds = [classify(duty, rules, clocks) for duty in pairing.duties]
+        bodies = body_clocks(pairing, rules.acclimation, clocks)
+
+        pairing_limits.check_route(pairing.flown, rank, findings)
+        pairing_limits.check_outline(pairing, len(days), rules.pairing, findings)
+        for duty, kind, body in zip(pairing.duties, kinds, bodies, strict=True):
+            check_duty(duty, kind, body, rules, findings)
+        for rest, kind, body in zip(pairing.rests, kinds, bodies, strict=False):
+            rest_limits.check_rest(rest, base, kind, body, rules, clocks, findings)
+        self._check_across_duties(pairing, bodies, findings)
+
+        stays = [hotel_stay(rest, base, rules.costs.money, clocks) for rest in pairing.rests]
+        money = money_lines(pairing, len(days), stays, rules.costs.money)
+        objective = objective_of(pairing, len(days), money, rules.costs) + self._hook_charge(pairing, findings)
+        return Audit(findings.breaches, objective, findings.limits, pairing, days, money, kinds, bodies, stays)
+
+    def is_legal_duty(self, legs: Iterable[tuple[str, bool]], rank: str) -> bool:
+        """Whether the legs are one duty that some pairing could hold, with the crew's body clock at its best."""
+        flown, rules, route = self._in_flown_order(legs, rank), self._rules, BreachLog()
+        pairing_limits.check_route(flown, rank, route)
+        if route.breaches or len(split_at_rests(flown, rules.connection.rest_from)) > 1:
+            return False
+        if any(len(run.legs) > self._most_deadheads(run.is_at_end) for run in pairing_limits.deadhead_runs(flown)):
+            return False
+        duty = Duty(flown, rules, self.settings.bases)
+        kind = classify(duty, rules, self.clocks)
+        for time_of_day in self._possible_report_times(duty):
+            findings = BreachLog()
+            check_duty(duty, kind, BodyClock(time_of_day), rules, findings)
+            if not findings.breaches:
+                return True
+        return False
+
+    def _in_flown_order(self, legs: Iterable[tuple[str, bool]], rank: str) -> list[Flown]:
+        if rank not in RANKS:
+            raise InputError(Fault(f"{rank!r} is not a rank", f"Use one of {', '.join(RANKS)}"))
+        try:
+            flown = sorted((self.legs[leg_id], bool(deadhead)) for leg_id, deadhead in legs)
+        except KeyError as error:
+            raise InputError(Fault(f"the timetable has no leg {error}", "Use one of its leg ids")) from None
+        if not flown:
+            raise InputError(Fault("there are no legs to check", "Give at least one"))
+        return flown
+
+    def _check_across_duties(self, pairing: Pairing, bodies: list[BodyClock], findings: BreachLog) -> None:
+        rules = self._rules
+        if pairing.deadheads:
+            pairing_limits.check_deadheads(pairing, rules.deadhead, findings)
+        if rules.rest.long_flight:
+            rest_limits.check_long_flights(pairing, rules.rest.long_flight, findings)
+        if rules.weekly_rest:
+            rest_limits.check_weekly_rest(pairing, rules.weekly_rest, self.clocks, findings)
+        for rolling in rules.rolling:
+            pairing_limits.check_rolling(pairing, rolling, findings)
+        if rules.nights:
+            pairing_limits.check_nights(pairing, bodies, rules.nights, findings)
+
+    def _hook_charge(self, pairing: Pairing, findings: BreachLog) -> float:
+        charge = self._hook.charge(pairing.rank, pairing.base, pairing.flown) if self._hook else 0.0
+        if math.isinf(charge):
+            findings.forbid("hook", None, f"The hook {self.settings.hook} rejects the pairing")
+            return 0.0
+        return charge
+
+    def _most_deadheads(self, is_at_end: bool) -> float:
+        """A run at a duty's edge may turn out to be inside the pairing, or at its end."""
+        rules = self._rules.deadhead
+        limits = (rules.max_in_row, rules.max_in_row_at_ends) if is_at_end else (rules.max_in_row,)
+        return max(math.inf if limit is None else limit for limit in limits)
+
+    def _possible_report_times(self, duty: Duty) -> set[int]:
+        if self._rules.acclimation.scheme == "local":
+            return {self.clocks.time_of_day(duty.first.origin, duty.report)}
+        fdp = self._rules.fdp
+        tables = (fdp.table, fdp.block_table, *(row.table for row in fdp.augmented))
+        return {row.start for table in tables for row in table} or {0}

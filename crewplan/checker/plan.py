@@ -1,0 +1,173 @@
+"""Checks and prices anyone's plan, in plain Python that shares no logic with the kernels that build pairings."""
+
+import re
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cache
+from os import PathLike
+from typing import Any
+
+import polars as pl
+
+from crewplan.checker import result
+from crewplan.checker.breaches import Breach
+from crewplan.checker.costs import MoneyLines
+from crewplan.checker.flown import Leg
+from crewplan.checker.limits.plan import Cover, Listed, PlanBreach, base_loads, imbalance, judge_base_loads
+from crewplan.checker.pairing import Audit, PairingChecker
+from crewplan.checker.plan_file import read_plan, tidy_plan
+from crewplan.checker.result import CheckResult, compare_costs
+from crewplan.checker.warnings import cautions, name_some
+from crewplan.records import PLAN_SCHEMA
+from crewplan.rules.cost_model import RANKS
+from crewplan.settings import Settings
+from crewplan.timetable import Timetable, resolve_airport
+
+__all__ = ["CheckResult", "PairingChecker", "check", "compare_costs"]
+
+Audited = Sequence[tuple[Listed, Audit]]
+Row = tuple[Any, ...]
+
+
+def check(
+    plan: str | PathLike[str] | pl.DataFrame, timetable: Timetable, settings: Settings, *, list_limits: bool = False
+) -> CheckResult:
+    """Audit a plan file, or a frame with pairing_id, base, leg_id, deadhead and optionally rank.
+
+    Without ranks the plan is the captains' alone. With `list_limits` the result also holds each pairing's margin to
+    every limit tested. A pairing with one of the timetable's `earlier` legs is checked like any other, but not costed.
+    """
+    checker = PairingChecker(timetable, settings)
+    settings = checker.settings
+    rows = tidy_plan(plan) if isinstance(plan, pl.DataFrame) else read_plan(plan, encoding=settings.timetable.encoding)
+    listed, warnings = _list_pairings(rows, timetable)
+
+    audited, unpriced, breaches = [], [], []
+    for pairing in listed:
+        if found := list(_unknown_names(pairing, checker)):
+            unpriced.append(pairing)
+        else:
+            audit = checker.audit(pairing.rank, pairing.base, pairing.legs, list_limits=list_limits)
+            audited.append((pairing, _unpaid(audit) if _is_carried(pairing, timetable) else audit))
+            found = audit.breaches
+        breaches += [PlanBreach(pairing.rank, pairing.pairing_id, breach) for breach in found]
+    if unpriced:
+        warnings.append(f"The costs leave out {name_some(unpriced)} with an unknown leg or base.")
+    if absent := sorted(set(settings.rules.crew.rest_facility_by_fleet) - set(timetable.legs["fleet"])):
+        warnings.append(f"rest_facility_by_fleet names {', '.join(absent)}, which the timetable does not fly.")
+
+    audits = [audit for _, audit in audited]
+    cover = Cover(listed, checker.legs)
+    outside = timetable.earlier | timetable.later
+    unused = outside - {leg_id for pairing in listed for leg_id, _ in pairing.legs}
+    loads = base_loads(audits, [leg for leg_id, leg in checker.legs.items() if leg_id not in unused], settings)
+    uncovered = cover.uncovered(RANKS if rows.is_empty() or rows["rank"].is_not_null().any() else RANKS[:1])
+    uncovered = [seat for seat in uncovered if seat[0] not in outside and seat not in timetable.flown]
+    excess_charge, overloads = judge_base_loads(loads, settings)
+    breaches += [*cover.breaches(), *overloads]
+    return CheckResult(
+        breaches=_frame(((rank, name, *breach) for rank, name, breach in breaches), result.BREACH_SCHEMA),
+        uncovered=_frame(uncovered, result.UNCOVERED_SCHEMA),
+        pairings=_frame(_pairing_rows(audited, timetable), result.PAIRING_SCHEMA),
+        legs=_frame([*_leg_rows(audited), *_unpriced_leg_rows(unpriced, checker.legs)], result.LEG_SCHEMA),
+        duties=_frame(_duty_rows(audited), result.DUTY_SCHEMA),
+        layovers=_frame(_layover_rows(audited), result.LAYOVER_SCHEMA),
+        base_loads=_frame(loads, result.BASE_LOAD_SCHEMA),
+        limits=_frame(((*name[:2], *row) for name, audit in audited for row in audit.limits), result.LIMIT_SCHEMA),
+        objective=sum(audit.objective for audit in audits) + excess_charge + imbalance(audits, settings),
+        warnings=(*warnings, *cautions(audited, settings.rules.warn_of, checker.clocks)),
+    )
+
+
+def _is_carried(pairing: Listed, timetable: Timetable) -> bool:
+    return any(leg_id in timetable.earlier for leg_id, _ in pairing.legs)
+
+
+def _unpaid(audit: Audit) -> Audit:
+    money, stays = MoneyLines._make(0.0 for _ in audit.money), [stay._replace(price=0.0) for stay in audit.stays]
+    return replace(audit, objective=0.0, money=money, stays=stays)
+
+
+def _list_pairings(rows: pl.DataFrame, timetable: Timetable) -> tuple[list[Listed], list[str]]:
+    """The plan's pairings, spelt as the timetable spells bases and legs, and what had to be assumed."""
+    airport = cache(lambda code: resolve_airport(timetable, code) or code)
+    respelt = _respellings(set(rows["leg_id"]), set(timetable.legs["leg_id"]))
+    legs = defaultdict(list)
+    for rank, name, base, leg_id, deadhead in rows.select(PLAN_SCHEMA.names()).rows():
+        legs[rank or RANKS[0], name, airport(base)].append((respelt.get(leg_id, leg_id), deadhead))
+
+    bases = Counter((rank, name) for rank, name, _ in legs)
+    listed = [
+        Listed(rank, name if bases[rank, name] == 1 else f"{name} at {base}", base, flown)
+        for (rank, name, base), flown in legs.items()
+    ]
+    warnings = []
+    if (blank := rows["rank"].null_count()) and blank == rows.height:
+        warnings.append(f"The plan names no rank, so it was checked for the first rank ({RANKS[0]}) alone.")
+    elif blank:
+        warnings.append(f"Rows with no rank ({blank}) were taken as the first rank's ({RANKS[0]}).")
+    if shared := [name for (_, name), count in bases.items() if count > 1]:
+        warnings.append(f"Pairing ids given with several bases, such as {shared[0]}, count as one pairing a base.")
+    return listed, warnings
+
+
+def _respellings(written: set[str], known: set[str]) -> dict[str, str]:
+    """The leg that each inexact id means, where only one fits. A spreadsheet turns 007 into 7 or 7.0."""
+
+    def loosely(leg_id: str) -> str:
+        return re.sub(r"^0*(\d+)(?:\.0)?$", r"\1", unicodedata.normalize("NFKC", leg_id).casefold())
+
+    inexact, candidates = written - known, defaultdict(list)
+    for leg_id in known if inexact else ():
+        candidates[loosely(leg_id)].append(leg_id)
+    return {leg_id: fits[0] for leg_id in inexact if len(fits := candidates[loosely(leg_id)]) == 1}
+
+
+def _unknown_names(pairing: Listed, checker: PairingChecker) -> Iterator[Breach]:
+    if pairing.base not in checker.settings.bases:
+        message = f"{pairing.base} is not one of the bases, {', '.join(checker.settings.bases)}"
+        yield Breach(None, "plan.unknown_base", None, None, message)
+    for leg_id, _ in pairing.legs:
+        if leg_id not in checker.legs:
+            yield Breach(leg_id, "plan.unknown_leg", None, None, f"The timetable has no leg {leg_id}")
+
+
+def _frame(rows: Iterable[Row], schema: pl.Schema) -> pl.DataFrame:
+    return pl.DataFrame([tuple(row) for row in rows], schema=schema, orient="row")
+
+
+def _pairing_rows(audited: Audited, timetable: Timetable) -> Iterator[Row]:
+    for listed, audit in audited:
+        pairing = audit.pairing
+        sizes = len(pairing.duties), len(audit.days), pairing.block, pairing.deadheads
+        cents = (round(amount, 2) for amount in audit.money)
+        heading = listed.rank, listed.pairing_id, pairing.fleet, listed.base, pairing.report, pairing.release
+        yield *heading, *sizes, *cents, audit.objective, _is_carried(listed, timetable)
+
+
+def _leg_rows(audited: Audited) -> Iterator[Row]:
+    for (rank, name, base, _), audit in audited:
+        for number, duty in enumerate(audit.pairing.duties, 1):
+            yield from ((rank, name, base, number, leg.leg_id, deadhead) for leg, deadhead in duty.flown)
+
+
+def _unpriced_leg_rows(unpriced: Iterable[Listed], legs: Mapping[str, Leg]) -> Iterator[Row]:
+    for rank, name, base, listed in unpriced:
+        in_order = sorted(listed, key=lambda step: legs[step[0]].number if step[0] in legs else len(legs))
+        yield from ((rank, name, base, None, *step) for step in in_order)
+
+
+def _duty_rows(audited: Audited) -> Iterator[Row]:
+    for (rank, name, _, _), audit in audited:
+        for number, (duty, kind, body) in enumerate(zip(audit.pairing.duties, audit.kinds, audit.bodies, strict=True)):
+            route = duty.first.origin, duty.last.destination, duty.report, duty.release
+            sizes = len(duty.flown), duty.deadheads, duty.block, duty.fdp
+            yield rank, name, number + 1, *route, *sizes, body.is_acclimated, kind.augmented is not None
+
+
+def _layover_rows(audited: Audited) -> Iterator[Row]:
+    for (rank, name, _, _), audit in audited:
+        for number, (rest, stay) in enumerate(zip(audit.pairing.rests, audit.stays, strict=True), 1):
+            yield rank, name, number, rest.station, rest.before.release, rest.after.report, *stay

@@ -1,0 +1,170 @@
+"""Decide each duty's deadheads at the current prices, keeping only the choices that pricing could want."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from crewplan.compiled import inner_kernel, kernel, lean_kernel, tiny_kernel
+from crewplan.generate.duties.depth_first import count_bits
+from crewplan.generate.duties.rules import measure_duty, sit_cost
+from crewplan.generate.network.records import DUTY, MAX_LEGS, NONE, Array, Network, Record, Sequences
+
+# How many choices to look at: those likely to pay, all that could (enough for exact pricing), or every legal one.
+LIKELY, THOROUGH, EVERY = range(3)
+_MAX_OPTIONAL = 2  # deadheads that a LIKELY duty takes on legs that it could operate
+_BLOCK_STEP = 120  # under a rolling limit, block this much shorter is worth keeping
+
+
+class DutyList(NamedTuple):
+    """Duties sorted by first and last leg, and the cost of each one's length and connections."""
+
+    starts: Array
+    legs: Array
+    sit_costs: Array
+
+
+def cost_duties(network: Network, duties: Sequences) -> DutyList:
+    costs = np.empty(len(duties.starts) - 1)
+    _fill_sit_costs(network, duties, costs)
+    return DutyList(duties.starts, duties.legs, costs)
+
+
+@lean_kernel
+def _fill_sit_costs(net: Network, duties: Sequences, costs: Array) -> None:
+    for number in range(len(costs)):
+        costs[number] = sit_cost(
+            net, duties.legs, duties.starts[number], duties.starts[number + 1] - duties.starts[number]
+        )
+
+
+@kernel
+def usable_duties(duties: DutyList, numbers: Array, leg_costs: Array, max_forced_deadheads: int) -> Array:
+    """The duties that the offered legs allow, with at most `max_forced_deadheads` legs that can only be ridden."""
+    kept, count = np.empty(len(numbers), np.int32), 0
+    for number in numbers:
+        forced = 0
+        for step in range(duties.starts[number], duties.starts[number + 1]):
+            leg_cost = leg_costs[duties.legs[step]]
+            if not leg_cost.can_operate:
+                forced += 1 if leg_cost.can_deadhead else MAX_LEGS + 1
+        kept[count] = number
+        count += forced <= max_forced_deadheads
+    return kept[:count].copy()
+
+
+@tiny_kernel
+def _dominates(rules: Record, one: Record, other: Record) -> bool:
+    """Whether `one` serves any pairing at least as well as `other`, which has the same first and last leg."""
+    if one.reduced > other.reduced or one.reduced + one.credit > other.reduced + other.credit:
+        return False
+    if one.rest > other.rest or other.fits & ~one.fits or (one.extended_limit != NONE and other.extended_limit == NONE):
+        return False
+    if rules.rolling_limits and one.block // _BLOCK_STEP > other.block // _BLOCK_STEP:
+        return False
+    if rules.has_deadhead_limits:
+        is_alike = (one.sectors == 0) == (other.sectors == 0)
+        return is_alike and one.leading <= other.leading and one.trailing <= other.trailing
+    return True
+
+
+@tiny_kernel
+def _is_outdone(chosen: Array, group: int, count: int, reduced: float, credit: float) -> bool:
+    """Whether a cheaper choice is at hand that is legal on every clock and has no deadhead at either end."""
+    for number in range(group, count):
+        other = chosen[number]
+        is_cheaper = other.reduced <= reduced and other.reduced + other.credit <= reduced + credit
+        if is_cheaper and other.fits == -1 and other.leading == 0 and other.trailing == 0:
+            return True
+    return False
+
+
+@inner_kernel
+def _keep(rules: Record, chosen: Array, group: int, count: int) -> int:
+    """Admit chosen[count] to its group, unless it is dominated, and drop what it dominates. Returns the new count."""
+    new = chosen[count]
+    for number in range(group, count):
+        if _dominates(rules, chosen[number], new):
+            return count
+    kept = group
+    for number in range(group, count):
+        if not _dominates(rules, new, chosen[number]):
+            chosen[kept] = chosen[number]
+            kept += 1
+    chosen[kept] = new
+    return kept + 1
+
+
+@lean_kernel
+def _choose(net: Network, duties: DutyList, numbers: Array, leg_costs: Array, choice: int, chosen: Array) -> int:
+    rules = net.rules[0]
+    count = group = 0
+    group_first = group_last = NONE
+    for number in numbers:
+        at, size = duties.starts[number], duties.starts[number + 1] - duties.starts[number]
+        if duties.legs[at] != group_first or duties.legs[at + size - 1] != group_last:
+            group, group_first, group_last = count, duties.legs[at], duties.legs[at + size - 1]
+        forced = free = tempting = 0
+        plain_reduced, plain_work = duties.sit_costs[number], 0.0
+        for step in range(size):
+            leg_cost = leg_costs[duties.legs[at + step]]
+            if not leg_cost.can_operate:
+                forced, plain_reduced, plain_work = (
+                    forced | 1 << step,
+                    plain_reduced + leg_cost.deadhead,
+                    plain_work + leg_cost.half,
+                )
+                continue
+            plain_reduced, plain_work = plain_reduced + leg_cost.operate, plain_work + 2 * leg_cost.half
+            if leg_cost.can_deadhead:
+                free |= 1 << step
+                if leg_cost.deadhead - leg_cost.half < leg_cost.operate:
+                    tempting |= 1 << step
+        extra = 0
+        while True:
+            if choice != LIKELY or count_bits(extra) <= _MAX_OPTIONAL:
+                reduced, work = plain_reduced, plain_work
+                for step in range(size if extra else 0):
+                    if extra >> step & 1:
+                        leg_cost = leg_costs[duties.legs[at + step]]
+                        reduced, work = reduced + leg_cost.deadhead - leg_cost.operate, work - leg_cost.half
+                credit = max(rules.duty_guarantee, work)
+                is_served = choice == LIKELY and _is_outdone(chosen, group, count, reduced, credit)
+                if not is_served:
+                    if count == len(chosen):
+                        return NONE
+                    duty = chosen[count]
+                    if measure_duty(net, duties.legs, at, size, forced | extra, duty):
+                        duty.cost, duty.reduced = duty.cost + duties.sit_costs[number], reduced
+                        is_served = choice == LIKELY and duty.fits == -1
+                        count = count + 1 if choice == EVERY else _keep(rules, chosen, group, count)
+                if is_served and extra == 0:
+                    # Operating everything is legal, so only a leg that is worth more ridden can improve on it.
+                    free = tempting
+            if extra == free:
+                break
+            extra = (extra - free) & free
+    return count
+
+
+def choose_deadheads(network: Network, duties: DutyList, numbers: Array, leg_costs: Array, choice: int) -> Array:
+    """`DUTY` records for the numbered duties, which `usable_duties` has passed, sorted by first leg."""
+    room = len(numbers) + 64
+    while True:
+        chosen = np.empty(room, DUTY)
+        count = _choose(network, duties, numbers, leg_costs, choice, chosen)
+        if count != NONE:
+            return chosen[:count]
+        room *= 4
+
+
+@lean_kernel
+def reprice(chosen: Array, legs: Array, leg_costs: Array, net: Network) -> None:
+    """Bring the reduced costs of chosen duties up to date with new prices."""
+    for duty in chosen:
+        duty.reduced = duty.cost
+        for step in range(duty.size):
+            number = legs[duty.at + step]
+            if duty.mask >> step & 1:
+                duty.reduced += leg_costs[number].deadhead - net.legs[number].deadhead_cost
+            else:
+                duty.reduced += leg_costs[number].operate - net.legs[number].operate_cost

@@ -1,0 +1,1 @@
+"""The flight network and the rules as arrays for the kernels."""

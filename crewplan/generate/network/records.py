@@ -1,0 +1,121 @@
+"""The records that the kernels work on."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Record = Any  # one element of a record array; kernels read and write its fields in place
+
+NEVER = 1_000_000_000  # a limit that does not apply, or a time that never comes
+NONE = -1
+DAY = 1440
+MAX_LEGS = 12  # in a duty
+MAX_DUTIES = 20  # in a pairing
+ZONE_STEP = 15  # clocks change on a quarter hour
+
+# Network.tables is indexed by one of these, the body clock's minute at report, and operated legs less one.
+FDP_TABLE, BLOCK_TABLE, THREE_PILOT_TABLE, FOUR_PILOT_TABLE = range(4)
+ANY_CLOCK = DAY  # the extra row that holds each table's most generous limit
+LOCAL, THEATER, ZONES = range(3)
+BLOCK, FDP, DUTY_TIME = range(3)
+
+
+def _record(ints: str, floats: str = "", flags: str = "", wide: str = "", **arrays: int) -> np.dtype[Any]:
+    fields: list[Any] = [(name, np.float64) for name in floats.split()]
+    fields += [(name, np.int64) for name in wide.split()]
+    fields += [(name, np.int32) for name in ints.split()]
+    fields += [(name, np.int32, (size,)) for name, size in arrays.items()]
+    fields += [(name, np.bool_) for name in flags.split()]
+    return np.dtype(fields, align=True)
+
+
+# report and release apply if a duty starts or ends with the leg. next_departure is the next leg from its origin;
+# first_connection and first_after_rest are the first legs that could follow it. A hotel stay is charged
+# hotel_day_out of the leg after it less hotel_day_in of the leg before.
+LEG = _record(
+    "origin destination departure arrival minutes report release pilots tail min_connection min_same_aircraft "
+    "briefing_after next_departure first_connection first_after_rest hotel_day_in hotel_day_out",
+    floats="operate_cost deadhead_cost hotel_rate_in hotel_rate_out",
+    flags="can_operate can_deadhead can_rest_after",
+)
+
+AIRPORT = _record("zone clock_bit", floats="longitude")
+
+RULES = _record(
+    "first_minute base_clocks rest_from max_connection max_legs max_duty max_block max_work max_sectors "
+    "unacclimated_reduction augmented_max_legs augmented_min_leg long_sector_over long_sector_bonus "
+    "extended_leg_over extended_zones_over extended_rest extended_nights "
+    "min_rest rest_at_base base_rest_zones max_rest duty_plus after_augmented rest_buffer duty_buffer long_flight_over "
+    "long_flight_rest weekly_rest weekly_nights weekly_between weekly_only_over rolling_limits "
+    "night_start night_length max_nights max_night_sectors scheme theater_stay theater_rest band unknown_from "
+    "max_duties max_days max_away max_deadheads max_end_deadheads duty_guarantee short_connection "
+    "tight_connection short_rest long_pairing_days",
+    floats="theater_degrees duty_rate away_rate day_rate away_share short_connection_rate tight_connection_rate "
+    "short_rest_rate aircraft_change long_pairing_cost",
+    flags="fdp_to_release has_unknown_limits after_long_deadhead weekly_to_fdp_start has_nights nights_on_duty "
+    "is_clock_steady pays_credit has_deadhead_limits has_rest_tables",
+    base_zones=31,
+    unknown_limits=MAX_LEGS,
+    has_augmented=2,
+    augmented_block=2,
+    extended_limits=3,
+    block_over=8,
+    block_rest=8,
+    duty_over=8,
+    duty_rest=8,
+    zones_over=8,
+    zones_rest=8,
+    adapt_over=8,
+    adapt_after=8,
+    rolling_quantity=8,
+    rolling_limit=8,
+    rolling_window=8,
+)
+
+# A duty with its deadheads decided. Its legs are `size` entries from `at` in a flat array, and bit i of `mask` marks
+# the i-th a deadhead. `fits` has a bit for each base clock under which its FDP is legal. `reduced` is its cost at the
+# legs' prices; `credit` is kept apart because a pairing is paid the larger of credit and a share of time away.
+DUTY = _record(
+    "first last at size mask report release fdp_end block sectors leading trailing rest table bonus extended_limit "
+    "fits",
+    floats="cost credit reduced",
+)
+
+# A pairing so far. `ready` is the earliest departure after its rest, `deadline` its last local day. `by_time` and
+# `by_credit` are its reduced cost under the two ways of paying, and `estimate` bounds what it can finish at.
+LABEL = _record(
+    "ready kind parent duty last start deadline release duties deadheads clock anchor since rested_at nights "
+    "night_sectors block fdp duty_time rolling_use",
+    floats="by_time by_credit estimate",
+    wide="resources",
+    flags="has_operated owes_rest is_overdue",
+)
+
+# What each leg is worth to one search: its cost less its price when operated, and plus its seat's price when ridden.
+# `half` is the credit for riding it, which is half that for operating it.
+LEG_REDUCED_COST = _record("", floats="operate deadhead half", flags="can_operate can_deadhead")
+
+
+class Network(NamedTuple):
+    """A timetable and a rule set as one crew sees them."""
+
+    legs: Array  # LEG, in departure order
+    airports: Array  # AIRPORT
+    rules: Array  # one RULES
+    tables: Array
+    offsets: Array  # UTC offset by zone and quarter hour since rules.first_minute
+
+
+class Sequences(NamedTuple):
+    """Lists of legs, end to end: list i is legs[starts[i]:starts[i + 1]]."""
+
+    starts: Array
+    legs: Array
+
+
+def join_records(parts: Sequence[Array]) -> Array:
+    """Join record arrays as bytes: NumPy would otherwise copy them field by field, and drop their alignment."""
+    return parts[0] if len(parts) == 1 else np.concatenate([part.view(np.uint8) for part in parts]).view(parts[0].dtype)

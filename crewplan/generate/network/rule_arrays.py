@@ -1,0 +1,180 @@
+"""A rule set and its rates, flattened for the kernels."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from crewplan.generate.network import records
+from crewplan.generate.network.records import ANY_CLOCK, DAY, MAX_LEGS, NEVER, NONE, RULES, Array, Record
+from crewplan.records import Crew
+from crewplan.rules.cost_model import Costs
+from crewplan.rules.model import Band, RuleSet, Step
+
+_NO_TABLE = np.iinfo(np.int16).max
+
+
+class LegRates(NamedTuple):
+    """The part of the objective that each leg carries by itself."""
+
+    operate_minute: float = 0
+    deadhead_minute: float = 0
+    deadhead: float = 0
+
+
+def leg_rates(costs: Costs, rank: str) -> LegRates:
+    pay, flight = getattr(costs.money.pay_per_hour, rank) / 60, getattr(costs.money.flight_per_hour, rank) / 60
+    return {
+        "money": LegRates(pay + flight, pay / 2, costs.money.deadhead_ticket),
+        "credit": LegRates(0, costs.credit.deadhead_per_minute, costs.credit.deadhead),
+        "chang": LegRates(0, costs.chang.deadhead_hour / 60, costs.chang.deadhead),
+        "zeren": LegRates(0, costs.zeren.deadhead_penalty),
+    }[costs.objective]
+
+
+def flatten_rules(rules: RuleSet, crew: Crew) -> tuple[Array, Array]:
+    """The `RULES` record, less what depends on the timetable, and the tables by report time."""
+    array = np.zeros(1, RULES)
+    _duty_limits(array[0], rules)
+    _rest_limits(array[0], rules)
+    _pairing_limits(array[0], rules)
+    _body_clock(array[0], rules)
+    _rates(array[0], rules.costs, crew.rank)
+    return array, _tables(array[0], rules, crew.fleet)
+
+
+def longest_pairing(rules: RuleSet) -> int:
+    """Minutes that no legal pairing exceeds, allowing for a clock change."""
+    by_days = None if rules.pairing.max_days is None else rules.pairing.max_days * DAY + 60
+    return min(_limit(by_days), _limit(rules.pairing.max_minutes))
+
+
+def _limit(value: int | None, less: int = 0) -> int:
+    return NEVER if value is None else value - less
+
+
+def _steps(over: Array, then: Array, steps: Sequence[Step]) -> None:
+    over[:] = NEVER
+    over[: len(steps)] = [step.over for step in steps]
+    then[: len(steps)] = [step.rest for step in steps]
+
+
+def _duty_limits(out: Record, rules: RuleSet) -> None:
+    duty, fdp, buffers = rules.duty, rules.fdp, rules.buffers
+    out["rest_from"], out["max_connection"] = rules.connection.rest_from, _limit(rules.connection.max)
+    out["max_legs"], out["max_duty"], out["duty_buffer"] = duty.max_legs, duty.max_minutes - buffers.duty, buffers.duty
+    out["max_block"], out["max_work"] = _limit(duty.max_block, buffers.block), _limit(duty.max_work, buffers.block)
+    out["fdp_to_release"], out["max_sectors"] = fdp.ends == "release", _limit(fdp.max_sectors)
+    out["unacclimated_reduction"], out["has_unknown_limits"] = fdp.unacclimated_reduction, bool(fdp.unknown_limits)
+    out["unknown_limits"][: len(fdp.unknown_limits)] = fdp.unknown_limits
+    out["augmented_max_legs"], out["augmented_min_leg"] = fdp.augmented_max_legs, fdp.augmented_min_leg
+    out["long_sector_over"], out["long_sector_bonus"] = _limit(fdp.long_sector_over), fdp.long_sector_bonus
+    out["extended_leg_over"] = out["extended_zones_over"] = NEVER
+    if extended := fdp.extended_range:
+        out["extended_leg_over"], out["extended_zones_over"] = extended.leg_over, extended.zones_over
+        out["extended_limits"][:] = extended.limits
+        out["extended_rest"], out["extended_nights"] = extended.rest, extended.local_nights
+
+
+def _rest_limits(out: Record, rules: RuleSet) -> None:
+    rest = rules.rest
+    out["min_rest"], out["max_rest"], out["rest_buffer"] = rest.min, _limit(rest.max), rules.buffers.rest
+    out["rest_at_base"] = NONE if rest.at_base is None else rest.at_base
+    out["base_rest_zones"] = _limit(rest.at_base_zones)
+    out["duty_plus"] = -NEVER if rest.duty_plus is None else rest.duty_plus
+    out["after_augmented"], out["after_long_deadhead"] = rest.after_augmented or 0, rest.after_long_deadhead
+    out["has_rest_tables"] = bool(rest.by_block or rest.by_duty)
+    _steps(out["block_over"], out["block_rest"], rest.by_block)
+    _steps(out["duty_over"], out["duty_rest"], rest.by_duty)
+    _steps(out["zones_over"], out["zones_rest"], rest.by_zones)
+    out["long_flight_over"] = NEVER
+    if rest.long_flight:
+        out["long_flight_over"], out["long_flight_rest"] = rest.long_flight.block_over, rest.long_flight.rest
+
+
+def _pairing_limits(out: Record, rules: RuleSet) -> None:
+    pairing, deadhead, weekly = rules.pairing, rules.deadhead, rules.weekly_rest
+    out["max_duties"], out["max_days"] = pairing.max_duties, _limit(pairing.max_days)
+    out["max_away"] = _limit(pairing.max_minutes)
+    out["max_deadheads"], out["max_end_deadheads"] = _limit(deadhead.max_in_row), _limit(deadhead.max_in_row_at_ends)
+    out["has_deadhead_limits"] = deadhead.max_in_row is not None or deadhead.max_in_row_at_ends is not None
+    # Limits that no pairing is long enough to reach are left out: they would only slow pricing down.
+    longest = longest_pairing(rules)
+    out["weekly_between"] = NEVER
+    if weekly and longest > max(weekly.max_between, weekly.only_pairings_over):
+        out["weekly_rest"], out["weekly_nights"] = weekly.minutes, weekly.local_nights
+        out["weekly_between"], out["weekly_only_over"] = weekly.max_between, weekly.only_pairings_over
+        out["weekly_to_fdp_start"] = weekly.measured_to == "fdp_start"
+    reachable = [limit for limit in rules.rolling if limit.limit < min(longest, pairing.max_duties * out["max_duty"])]
+    out["rolling_limits"] = len(reachable)
+    for number, limit in enumerate(reachable):
+        quantity = {"block": records.BLOCK, "fdp": records.FDP, "duty": records.DUTY_TIME}[limit.quantity]
+        out["rolling_quantity"][number], out["rolling_limit"][number] = quantity, limit.limit
+        out["rolling_window"][number] = limit.window
+
+
+def _body_clock(out: Record, rules: RuleSet) -> None:
+    acclimation, nights = rules.acclimation, rules.nights
+    out["scheme"] = {"local": records.LOCAL, "theater": records.THEATER, "zones": records.ZONES}[acclimation.scheme]
+    for name in ("theater_degrees", "theater_stay", "theater_rest", "band", "unknown_from"):
+        out[name] = getattr(acclimation, name)
+    _steps(out["adapt_over"], out["adapt_after"], acclimation.adapted_after)
+    if nights:
+        out["has_nights"], out["nights_on_duty"] = True, nights.measured_on == "duty"
+        out["night_start"], out["night_length"] = nights.start, (nights.end - nights.start) % DAY
+        out["max_nights"], out["max_night_sectors"] = _limit(nights.max_in_row), _limit(nights.max_sectors_in_row)
+
+
+def _rates(out: Record, costs: Costs, rank: str) -> None:
+    money, credit, chang, penalties = costs.money, costs.credit, costs.chang, costs.penalties
+    by_objective: dict[str, dict[str, float]] = {
+        "money": {
+            "away_rate": money.per_diem_per_hour / 60,
+            "day_rate": getattr(money.man_day, rank),
+            "duty_rate": getattr(money.duty_per_hour, rank) / 60,
+        },
+        "credit": {
+            "pays_credit": True,
+            "duty_guarantee": credit.duty_guarantee,
+            "away_share": credit.away_share,
+            "short_connection": credit.short_connection.under,
+            "short_connection_rate": credit.short_connection.per_minute,
+            "short_rest": credit.short_rest.under,
+            "short_rest_rate": credit.short_rest.per_minute,
+        },
+        "chang": {
+            "away_rate": chang.away_hour / 60,
+            "day_rate": chang.man_day,
+            "long_pairing_cost": chang.long_pairing,
+            "long_pairing_days": chang.long_pairing_days,
+        },
+        "zeren": {"away_rate": 1},
+    }
+    for name, value in by_objective[costs.objective].items():
+        out[name] = value
+    out["aircraft_change"] = penalties.aircraft_change
+    out["tight_connection"] = penalties.tight_connection.under
+    out["tight_connection_rate"] = penalties.tight_connection.per_minute
+
+
+def _tables(out: Record, rules: RuleSet, fleet: str) -> Array:
+    tables = np.full((4, DAY + 1, MAX_LEGS), _NO_TABLE, np.int16)
+    _fill(tables[records.FDP_TABLE], rules.fdp.table, 0)
+    _fill(tables[records.BLOCK_TABLE], rules.fdp.block_table, rules.buffers.block)
+    facility = rules.crew.rest_facility_by_fleet.get(fleet, rules.crew.rest_facility)
+    for row in rules.fdp.augmented:
+        if row.rest_facility == facility:
+            extra = row.pilots - 3
+            out["has_augmented"][extra] = True
+            out["augmented_block"][extra] = _limit(row.max_block, rules.buffers.block)
+            _fill(tables[records.THREE_PILOT_TABLE + extra], row.table, 0)
+    return tables
+
+
+def _fill(table: Array, bands: Sequence[Band], less: int) -> None:
+    ordered = sorted(bands, key=lambda band: band.start)
+    # The last band also covers the time before the first one starts.
+    for start, band in [(0, band) for band in ordered[-1:]] + [(band.start, band) for band in ordered]:
+        limits = [*band.limits, *[band.limits[-1]] * (MAX_LEGS - len(band.limits))]
+        table[start:DAY] = np.clip(np.array(limits) - less, -1, _NO_TABLE)
+    table[ANY_CLOCK] = table[:DAY].max(axis=0)

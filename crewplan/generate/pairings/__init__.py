@@ -1,0 +1,1 @@
+"""Pairing generation: enumeration, and the pricing subproblem."""

@@ -1,0 +1,93 @@
+"""Which of two unfinished trips at one place makes the other needless."""
+
+import numpy as np
+
+from crewplan.compiled import inner_kernel, tiny_kernel
+from crewplan.generate.network.records import DAY, LOCAL, NEVER, Array, Network, Record
+from crewplan.generate.pairings.rules import LabelStore
+
+# A trip as a candidate to fly on: `trip` is its place in the trail, and the costs include its rest so far.
+CANDIDATE = np.dtype(
+    [
+        ("by_time", "f8"),
+        ("by_credit", "f8"),
+        ("estimate", "f8"),
+        ("resources", "i8"),
+        ("ready", "i4"),
+        ("kind", "i4"),
+        ("label", "i4"),
+    ],
+    align=True,
+)
+# A trip's burden packs the counts in which less is always better, each under a guard bit, so that one subtraction
+# compares them all: how early it started (24 bits), then six counts of 6 bits.
+_GUARDS = sum(1 << bit for bit in (23, 29, 35, 41, 47, 53, 59))
+_START_ROOM = (1 << 23) - 1
+DUTIES_BIT, _ROLLING_USE_BIT = 24, 42
+MONOTONE_RESOURCES = _START_ROOM | 31 << DUTIES_BIT | 31 << _ROLLING_USE_BIT
+
+
+@inner_kernel
+def pack_resources(net: Network, store: LabelStore, is_exact: bool, label: Record) -> None:
+    """Set the trip's burden, and its kind: trips of different kinds are never compared."""
+    rules = net.rules[0]
+    started = label.start - rules.first_minute if is_exact and rules.max_away != NEVER else label.deadline
+    if rules.max_days == NEVER and rules.max_away == NEVER and rules.long_pairing_cost == 0:
+        started = 0
+    owes = label.owes_rest or (label.duties > 0 and store.duties[label.duty].block > rules.long_flight_over)
+    days_unrested = 0 if rules.weekly_between == NEVER else min(15, (label.release - label.rested_at) // DAY)
+    label.resources = (
+        _START_ROOM - min(started, _START_ROOM)
+        | label.duties << DUTIES_BIT
+        | (min(label.deadheads, 31) if rules.has_deadhead_limits else 0) << 30
+        | label.nights << 36
+        | max(label.rolling_use - 2, 0) << _ROLLING_USE_BIT
+        | int(owes) << 48
+        | (days_unrested + 16 * label.is_overdue) << 54
+    )
+    label.kind = 0 if rules.scheme == LOCAL else 2 * net.airports[label.clock].zone
+    if rules.has_deadhead_limits and not label.has_operated:
+        label.kind += 1
+
+
+@tiny_kernel
+def _dominates(one: Record, other: Record) -> bool:
+    return (
+        (one.by_credit <= other.by_credit)
+        & (one.by_time <= other.by_time)
+        & (((other.resources | _GUARDS) - one.resources) & _GUARDS == _GUARDS)
+        & (one.ready <= other.ready)
+        & (one.kind == other.kind)
+    )
+
+
+@tiny_kernel
+def is_dominated(kept: Array, at: int, count: int, new: Record) -> bool:
+    for number in range(np.uint64(at), np.uint64(at + count)):  # noqa: SIM110 (Numba has no generators)
+        if _dominates(kept[number], new):
+            return True
+    return False
+
+
+@inner_kernel
+def admit(kept: Array, at: int, count: int, width: int, new: Record) -> int:
+    """Add to the undominated set kept[at:at + count]. Returns its new size, negated if one had to go for room."""
+    if is_dominated(kept, at, count, new):
+        return count
+    number, end = at, at + count
+    while number < end:
+        if _dominates(new, kept[number]):
+            end -= 1
+            kept[number] = kept[end]
+        else:
+            number += 1
+    if end - at < width:
+        kept[end] = new
+        return end - at + 1
+    worst = at
+    for number in range(at + 1, end):
+        if kept[number].estimate > kept[worst].estimate:
+            worst = number
+    if new.estimate < kept[worst].estimate:
+        kept[worst] = new
+    return -width

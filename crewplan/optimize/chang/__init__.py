@@ -1,5 +1,0 @@
-"""Chang's genetic algorithm for cargo crew pairing, on a matrix of duties."""
-
-from crewplan.optimize.chang.evolution import chang
-
-__all__ = ["chang"]

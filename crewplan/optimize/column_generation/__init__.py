@@ -1,0 +1,1 @@
+"""Column generation: the restricted master LP, pricing, diving and the lower bound."""

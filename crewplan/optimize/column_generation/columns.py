@@ -1,0 +1,124 @@
+"""Pairings as columns of the master LP: a row for each leg, then for each leg's seats, then the base rows."""
+
+import numpy as np
+from scipy import sparse
+
+from crewplan.compiled import kernel
+from crewplan.generate.network.records import NEVER, Array
+from crewplan.generate.pairings.arrays import Pairings
+from crewplan.optimize.column_generation.augmented_lagrangian import Columns
+from crewplan.optimize.problem import Problem
+
+
+def as_columns(problem: Problem, pairings: Pairings) -> Columns:
+    if problem.base_rows.size:
+        extra = problem.base_rows.matrix(pairings)
+        starts, rows, weights = extra.indptr, extra.indices, extra.data
+    else:
+        starts, rows, weights = np.zeros(pairings.size + 1), np.zeros(0), np.zeros(0)
+    base_part = Columns(
+        starts.astype(np.int64), rows.astype(np.uint32), weights.astype(np.float32), pairings.costs.copy()
+    )
+    return _columns(pairings, problem.seats, base_part)
+
+
+def as_matrix(problem: Problem, pairings: Pairings) -> sparse.csc_array:
+    columns = as_columns(problem, pairings)
+    shape = problem.row_count, pairings.size
+    return sparse.csc_array((columns.weights.astype(float), columns.rows.astype(np.int64), columns.starts), shape=shape)
+
+
+@kernel
+def _columns(pairings: Pairings, seats: Array, base_part: Columns) -> Columns:
+    room, legs = len(pairings.legs) + len(base_part.rows), len(seats)
+    starts, rows, weights = (
+        np.zeros(len(pairings.starts), np.int64),
+        np.empty(room, np.uint32),
+        np.ones(room, np.float32),
+    )
+    count = 0
+    for number in range(len(pairings.facts)):
+        for step in range(pairings.starts[number], pairings.starts[number + 1]):
+            leg = pairings.legs[step]
+            if not pairings.deadheads[step]:
+                rows[count], count = leg, count + 1
+            elif seats[leg] != NEVER:
+                rows[count], count = legs + leg, count + 1
+        for entry in range(base_part.starts[number], base_part.starts[number + 1]):
+            rows[count], weights[count] = 2 * legs + base_part.rows[entry], base_part.weights[entry]
+            count += 1
+        starts[number + 1] = count
+    return Columns(starts, rows[:count], weights[:count], base_part.costs)
+
+
+@kernel
+def spread_out(pairings: Pairings, order: Array, room: Array, overlap: float) -> Array:
+    """Take pairings in the given order, skipping those with more than a share `overlap` of their legs out of room."""
+    starts, legs, deadheads = pairings.starts, pairings.legs, pairings.deadheads
+    taken, count = np.empty(len(order), np.int64), 0
+    for number in order:
+        operated = crowded = 0
+        for step in range(starts[number], starts[number + 1]):
+            if not deadheads[step]:
+                operated, crowded = operated + 1, crowded + (room[legs[step]] <= 0)
+        if crowded <= overlap * operated:
+            taken[count], count = number, count + 1
+            for step in range(starts[number], starts[number + 1]):
+                room[legs[step]] -= not deadheads[step]
+    return taken[:count]
+
+
+@kernel
+def count_barred(pairings: Pairings, leg_costs: Array) -> Array:
+    """For each pairing, how many of its legs are not on offer in the way that it flies them."""
+    barred = np.zeros(len(pairings.facts), np.int32)
+    for number in range(len(barred)):
+        for step in range(pairings.starts[number], pairings.starts[number + 1]):
+            leg_cost = leg_costs[pairings.legs[step]]
+            barred[number] += not (leg_cost.can_deadhead if pairings.deadheads[step] else leg_cost.can_operate)
+    return barred
+
+
+@kernel
+def first_seen(keys: Array, known: Array) -> Array:
+    """Whether each key is neither among the known ones nor a repeat. The keys are hashes, so they index a table."""
+    size = 16
+    while size < 2 * (len(keys) + len(known)):
+        size *= 2
+    table, is_new = np.zeros(size, np.uint64), np.zeros(len(keys), np.bool_)
+    for number in range(-len(known) if len(keys) else 0, len(keys)):
+        key = (known[number] if number < 0 else keys[number]) | np.uint64(1)
+        slot = np.int64(key >> np.uint64(8)) & (size - 1)
+        while table[slot] != 0 and table[slot] != key:
+            slot = (slot + 1) & (size - 1)
+        if number >= 0:
+            is_new[number] = table[slot] == 0
+        table[slot] = key
+    return is_new
+
+
+@kernel
+def fitting(columns: Columns, room: Array) -> Array:
+    """Take columns in order while each row has room for them. Uses up `room`, and tells which were taken."""
+    is_taken = np.ones(len(columns.costs), np.bool_)
+    for column in range(len(is_taken)):
+        for entry in range(columns.starts[column], columns.starts[column + 1]):
+            if columns.weights[entry] > room[columns.rows[entry]] + 1e-9:
+                is_taken[column] = False
+        if is_taken[column]:
+            for entry in range(columns.starts[column], columns.starts[column + 1]):
+                room[columns.rows[entry]] -= columns.weights[entry]
+    return is_taken
+
+
+@kernel
+def shave(columns: Columns, duals: Array, legs: int) -> None:
+    """For each column in turn, lower its legs' prices equally until it no longer pays."""
+    for column in range(len(columns.costs)):
+        excess, operated = -columns.costs[column], 0
+        for entry in range(columns.starts[column], columns.starts[column + 1]):
+            excess += columns.weights[entry] * duals[columns.rows[entry]]
+            operated += columns.rows[entry] < legs
+        for entry in range(columns.starts[column], columns.starts[column + 1]):
+            if excess > 0 and columns.rows[entry] < legs:
+                duals[columns.rows[entry]] -= excess / operated

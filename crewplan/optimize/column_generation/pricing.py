@@ -1,0 +1,90 @@
+"""Turn the master LP's prices into new pairings."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from crewplan.generate.duties.deadheads import LIKELY, choose_deadheads, reprice, usable_duties
+from crewplan.generate.network.records import LEG_REDUCED_COST, MAX_LEGS, Array, join_records
+from crewplan.generate.pairings.arrays import FACTS, Pairings, join
+from crewplan.generate.pairings.labeling import Found, LabelingParams, price
+from crewplan.optimize.problem import Problem
+from crewplan.stopping import Budget
+
+_REFRESH = 3  # passes between fresh choices of each duty's deadheads
+
+
+class Proposals(NamedTuple):
+    """Pairings that pay at some prices. They have a base but no cost until `Problem.evaluate` has seen them."""
+
+    pairings: Pairings
+    reduced: Array
+    is_exhaustive: bool
+
+
+class Pricer:
+    """The legs that may still be operated or ridden, and the duties that they allow."""
+
+    def __init__(self, problem: Problem, can_operate: Array, span: tuple[int, int] | None = None) -> None:
+        """`span` keeps to duties that start between two times."""
+        self.problem = problem
+        legs = problem.network.legs
+        self.leg_costs = np.zeros(len(legs), LEG_REDUCED_COST)
+        self.leg_costs["can_operate"], self.leg_costs["can_deadhead"] = (
+            can_operate,
+            legs["can_deadhead"] & (problem.seats > 0),
+        )
+        self.leg_costs["half"] = legs["minutes"] / 2 * problem.network.rules[0]["pays_credit"]
+        first, end = (0, len(problem.duty_times)) if span is None else np.searchsorted(problem.duty_times, span)
+        self.numbers = self._in_span = np.arange(first, end, dtype=np.int32)
+        self.max_forced_deadheads = MAX_LEGS  # legs in a duty that can only be ridden
+        self.choice = LIKELY
+        self._duties: Array | None = None
+        self._passes = 0
+
+    def close(self, operated: Array, full: Array) -> None:
+        self.leg_costs["can_operate"][operated] = False
+        self.leg_costs["can_deadhead"][full] = False
+        self._duties = None
+
+    def allow_all_deadheads(self) -> None:
+        self.numbers, self.max_forced_deadheads, self._duties = self._in_span, MAX_LEGS, None
+
+    def duties(self, duals: Array, budget: Budget) -> Array:
+        """`DUTY` records at these prices."""
+        problem, leg_costs, legs = self.problem, self.leg_costs, self.problem.network.legs
+        leg_costs["operate"] = legs["operate_cost"] - duals[: len(legs)]
+        leg_costs["deadhead"] = legs["deadhead_cost"] - duals[len(legs) : 2 * len(legs)]
+        if self._duties is None:
+            self.numbers, self._passes = (
+                usable_duties(problem.duties, self.numbers, leg_costs, self.max_forced_deadheads),
+                0,
+            )
+        if self._duties is None or self._passes % _REFRESH == 0 or self.choice != LIKELY:
+            parts = np.array_split(self.numbers, 1 + len(self.numbers) // 100_000)
+            self._duties = join_records(
+                budget.each(
+                    lambda part: choose_deadheads(problem.network, problem.duties, part, leg_costs, self.choice), parts
+                )
+            )
+        else:
+            reprice(self._duties, problem.duties.legs, leg_costs, problem.network)
+        self._passes += 1
+        return self._duties
+
+    def propose(self, duals: Array, params: LabelingParams, budget: Budget, bases: Sequence[int] = ()) -> Proposals:
+        """From the given bases, or from all."""
+        bases = bases or self.problem.bases
+        problem, duties = self.problem, self.duties(duals, budget)
+
+        def search(base: int) -> Found:
+            base_duals = problem.base_rows.base_duals(base, duals[2 * len(self.leg_costs) :])
+            return price(problem.network, duties, problem.duties.legs, base_duals, params)
+
+        found, parts = budget.each(search, bases), []
+        for base, (starts, legs, deadheads, reduced, _) in zip(bases, found, strict=True):
+            parts.append(Pairings(starts, legs, deadheads, np.zeros(len(reduced), FACTS)))
+            parts[-1].facts["base"] = base
+        reduced = np.concatenate([part.reduced for part in found])
+        return Proposals(join(parts), reduced, all(part.is_exhaustive for part in found))

@@ -1,0 +1,1 @@
+"""Set covering by a GA that Lagrangian multipliers guide."""

@@ -1,0 +1,1 @@
+"""Set partitioning by branch and bound on cores and regions."""

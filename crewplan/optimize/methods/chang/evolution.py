@@ -1,0 +1,149 @@
+"""Chang's Algorithm 1, for one rank."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from crewplan.compiled import kernel
+from crewplan.generate.network.records import NONE, Array, Network
+from crewplan.generate.pairings.arrays import CHANG, no_pairings
+from crewplan.optimize.methods.chang.duties import fix_duties
+from crewplan.optimize.methods.chang.fitness import ROUTED, Router, legal_rows, new_router, price_matrix
+from crewplan.optimize.methods.chang.matrix import (
+    as_population,
+    column_crossover,
+    cross_mutation,
+    first_rows,
+    swap_cells,
+)
+from crewplan.optimize.methods.hybrid.lp_guidance import MethodInput
+from crewplan.optimize.methods.repair import repair
+from crewplan.optimize.problem import Plan, Problem
+from crewplan.stopping import StoppingRule
+
+DEADLOCK, IDLE_LIMIT = 50, 1500  # generations without a gain: the paper's figures
+# The paper gives none of these.
+POPULATION = 21
+CROSSOVER_RATE = 0.1
+LOW_CROSS_MUTATION, HIGH_CROSS_MUTATION = 0.02, 0.1
+_SEARCH_SHARE = 0.85  # of the time; the rest is for repair
+
+
+class Rates(NamedTuple):
+    crossover: float
+    cross_mutation: float
+
+
+class Generation(NamedTuple):
+    matrices: Array
+    costs: Array  # of each one's legal rows
+    stranded: Array  # legs in its other rows
+
+
+def chang(inputs: MethodInput) -> Plan:
+    """Evolve a matrix of duties, then repair the rows that it leaves illegal."""
+    guide, budget, rng = inputs.guide, inputs.budget.part(_SEARCH_SHARE), np.random.default_rng(inputs.seed)
+    problem, unreachable = guide.problem, int(guide.problem.to_operate.sum()) - guide.legs
+    router = new_router(problem, *fix_duties(problem, guide.is_reachable))
+    penalty = max(problem.uncovered_cost, float(problem.initial_duals.sum()))
+    population = evaluate(problem.network, router, first_population(problem, router.duties, rng))
+    generation, record, stopping = 0, np.inf, StoppingRule(budget, IDLE_LIMIT)
+    while True:
+        fitness = population.costs + penalty * population.stranded
+        best = int(fitness.argmin())
+        if fitness[best] < record - 1e-6 * problem.scale:
+            record, stopping.improved_at = fitness[best], generation
+            so_far = Plan(no_pairings(), float(population.costs[best]), int(population.stranded[best]) + unreachable)
+            inputs.record(generation, so_far, "matrix" if generation else "first population")
+        if stopping.is_met(generation):
+            break
+        parents = roulette(fitness, POPULATION - 1, rng)
+        children = breed(
+            population.matrices, best, parents, router.duties, rates_after(generation - stopping.improved_at), rng
+        )
+        population = evaluate(problem.network, router, children)
+        generation += 1
+    plan = repair(guide, legal_rows(problem, router, population.matrices[best]), inputs.seed, inputs.budget)
+    own = len(plan.pairings.take(plan.pairings.facts["origin"] == CHANG).operated)
+    inputs.record(generation, plan, f"legal plan, {1 - own / guide.legs:.1%} of legs needed repair")
+    return plan
+
+
+def first_population(problem: Problem, duties: Array, rng: np.random.Generator) -> Array:
+    rules, legs = problem.network.rules[0], problem.network.legs
+    is_base = np.isin(np.arange(len(problem.airports)), problem.bases)
+    columns = int(max(rules["max_duties"], rules["max_legs"]))
+    rest = max(duties["rest"].max() + rules["rest_buffer"], rules["long_flight_rest"])
+    paperwork = (legs["release"] - legs["arrival"] + legs["briefing_after"]).max()
+    gap, longest = int(max(rest + paperwork, rules["rest_from"])), problem.longest_pairing
+    individuals = [first_rows(duties, is_base, columns, gap, longest, rng) for _ in range(POPULATION)]
+    return as_population(individuals, int(is_base[duties["origin"]].sum()))
+
+
+def roulette(fitness: Array, count: int, rng: np.random.Generator) -> Array:
+    """Equation 6: the chance of being drawn is inversely proportional to fitness, which is a cost."""
+    weights = 1 / np.maximum(fitness, 1e-9)
+    return rng.choice(len(fitness), count, p=weights / weights.sum())
+
+
+def rates_after(idle: int) -> Rates:
+    return Rates(CROSSOVER_RATE, HIGH_CROSS_MUTATION if idle >= DEADLOCK else LOW_CROSS_MUTATION)
+
+
+@kernel
+def evaluate(net: Network, router: Router, matrices: Array) -> Generation:
+    costs, stranded = np.empty(len(matrices)), np.empty(len(matrices), np.int64)
+    routed = np.empty(matrices.shape[1], ROUTED)
+    for number in range(len(matrices)):
+        costs[number], stranded[number] = price_matrix(net, router, matrices[number], routed)
+    return Generation(matrices, costs, stranded)
+
+
+@kernel
+def mutate(matrix: Array, duties: Array, rng: np.random.Generator) -> None:
+    """Swap a random duty's cell with another, drawn so that the swap could make sense.
+
+    That is the cell of a duty that leaves the same airport, an empty cell beside a duty that it could follow or
+    precede, or a cell of an empty row. Duties close in time are the likeliest.
+    """
+    number, kind = int(rng.random() * len(duties)), rng.random()
+    duty, step, neighbour = duties[number], 1 if rng.random() < 0.5 else -1, NONE
+    is_beside, is_anywhere = kind < 0.6, kind < 0.15
+    for other in range(number + step, len(duties) if step > 0 else -1, step):
+        before, after = (duty, duties[other]) if step > 0 else (duties[other], duty)
+        if is_beside:
+            fits = before.arrival < after.departure and (is_anywhere or before.destination == after.origin)
+        else:
+            fits = before.origin == after.origin
+        if fits and rng.random() < (0.03 if is_anywhere else 0.3):
+            neighbour = other
+            break
+    swap_cells(matrix, number, neighbour if kind < 0.9 else NONE, is_beside)
+
+
+@kernel
+def breed(matrices: Array, best: int, parents: Array, duties: Array, rates: Rates, rng: np.random.Generator) -> Array:
+    """The next generation: the best one unchanged, then two children of each two parents."""
+    children = np.empty((len(parents) + 1, *matrices.shape[1:]), np.int32)
+    _copy(matrices[best], children[0])
+    for pair in range(0, len(parents), 2):
+        one, other = matrices[parents[pair]].copy(), matrices[parents[pair + 1]].copy()
+        if rng.random() < rates.crossover:
+            cut = 1 + int(rng.random() * (one.shape[1] - 1))
+            one, other = column_crossover(one, other, cut), column_crossover(other, one, cut)
+        mutate(one, duties, rng)
+        mutate(other, duties, rng)
+        if rng.random() < rates.cross_mutation:
+            last_kept = int(rng.random() * len(duties))
+            one, other = cross_mutation(one, other, last_kept), cross_mutation(other, one, last_kept)
+        _copy(one, children[pair + 1])
+        _copy(other, children[pair + 2])
+    return children
+
+
+@kernel
+def _copy(source: Array, target: Array) -> None:
+    """Numba compiles and runs this much faster than an assignment to a slice."""
+    for row in range(len(source)):
+        for column in range(source.shape[1]):
+            target[row, column] = source[row, column]

@@ -1,0 +1,1 @@
+"""The default method: a genetic algorithm that the LP relaxation guides."""

@@ -1,0 +1,1 @@
+"""Divide a job into regions and islands, and run them on workers."""

@@ -1,0 +1,1 @@
+"""Plan fleets and ranks in turn, with the seat ledger between them."""

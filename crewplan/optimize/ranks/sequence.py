@@ -1,0 +1,266 @@
+"""Plan each fleet and rank in turn, carrying the deadhead seats from one to the next."""
+
+import threading
+import time
+from collections.abc import Generator, Mapping
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from crewplan.errors import Fault, InputError
+from crewplan.generate.network.crews import legs_of, list_crews, seat_quotas
+from crewplan.generate.network.records import Array
+from crewplan.optimize.column_generation.uncovered import CLASH, NO_SEAT
+from crewplan.optimize.parallel.batches import split_into_batches
+from crewplan.optimize.ranks.warm_start import given_pairings, plan_rows
+from crewplan.optimize.seat_ledger import SeatLedger
+from crewplan.records import PAIRING_SCHEMA, Commitments, Crew, CrewJob, CrewPlan, Outcome, Stop
+from crewplan.rules.cost_model import RankRates
+from crewplan.settings import Settings
+from crewplan.timetable import Timetable
+
+FOLLOWER_WEIGHT = 0.4  # a rank that starts from a finished plan needs this much of the time
+SEAT_RESERVE = 0.1  # of the time, kept back for giving way when seats are limited
+MAX_SEAT_ROUNDS = 3  # rounds of giving way for one stranded crew
+
+
+Steps = Generator[CrewJob, CrewPlan, None]  # yields jobs, and is sent each one's plan
+
+
+class CrewSequences:
+    """Every crew of a run, split into sequences that can be planned in parallel.
+
+    `start_from` is a plan in `PLAN_SCHEMA`. The caller sees to it that locked pairings are legal together.
+    """
+
+    def __init__(
+        self,
+        timetable: Timetable,
+        settings: Settings,
+        *,
+        stop: Stop,
+        start_from: pl.DataFrame | None = None,
+        commitments: Commitments | None = None,
+        interrupt: threading.Event | None = None,
+        max_sequences: int = 1,
+    ) -> None:
+        crews = list_crews(timetable, settings.rules)
+        if not crews:
+            raise InputError(Fault("every flight is for deadheading only", "Give at least one leg to operate"))
+        self.timetable, self.settings, self.stop = timetable, settings, stop
+        self.commitments, self.interrupt = commitments or Commitments(), interrupt or threading.Event()
+        self.legs = {crew: legs_of(timetable, settings.rules, crew) for crew in crews}
+        self.quotas, self.given = seat_quotas(timetable, settings.rules), given_pairings(start_from, timetable)
+        self.given_ids = set() if start_from is None else set(start_from["pairing_id"])
+        # Fleets that compete for seats have to be planned one after another.
+        fleets = list(dict.fromkeys(crew.fleet for crew in crews))
+        weights = [sum(_weight(crew, self.legs) for crew in crews if crew.fleet == fleet) for fleet in fleets]
+        batches = split_into_batches(weights, 1 if SeatLedger(self.quotas).is_contested else max_sequences)
+        self.sequences = [
+            RankSequence(self, [crew for crew in crews if fleets.index(crew.fleet) in batch]) for batch in batches
+        ]
+
+    def outcome(self) -> Outcome:
+        """Join the finished sequences into one plan, with its seat ledger and its bound."""
+        crews, ledger = list(self.legs), SeatLedger(self.quotas)
+        sequence_of = {crew: sequence for sequence in self.sequences for crew in sequence.crews}
+        for sequence in self.sequences:
+            ledger.taken |= sequence.ledger.taken
+            ledger.given_up |= sequence.ledger.given_up
+        plans = {crew: sequence_of[crew].plans[crew] for crew in crews}
+        bounds = [plan.lower_bound for plan in plans.values() if plan.lower_bound is not None]
+        return Outcome(
+            jobs={crew: sequence_of[crew].jobs[crew].number for crew in crews},
+            crews=plans,
+            plan=plan_rows(plans, self.given, self.given_ids, self.timetable),
+            ledger=ledger.frame(crews),
+            lower_bound=sum(bounds) if len(bounds) == len(plans) else None,
+            bound_note=_bound_note(plans, self.settings),
+        )
+
+
+class RankSequence:
+    """Hands out the jobs of some crews in order: each crew's plan, then any re-solves that free a seat for it.
+
+    Call `next_job`, solve the job, and pass its plan to `accept`, until there is no job left.
+    """
+
+    def __init__(self, run: CrewSequences, crews: list[Crew]) -> None:
+        self.crews, self.legs, self.ledger = crews, run.legs, SeatLedger(run.quotas)
+        self.settings, self.stop, self.given, self.commitments = run.settings, run.stop, run.given, run.commitments
+        self.deadline = None if run.stop.seconds is None else time.monotonic() + run.stop.seconds
+        self.jobs: dict[Crew, CrewJob] = {}  # the job whose plan stands
+        self.pools: dict[Crew, int] = {}  # the job with the crew's fullest pool
+        self.plans: dict[Crew, CrewPlan] = {}
+        self.job_count = 0
+        for crew in self.crews:
+            self.ledger.enter(crew, self._given(crew, is_locked=True))
+        self._steps = self._plan_all(run.interrupt)
+        self._solved: CrewPlan | None = None
+        self._job_deadline: float | None = None
+
+    def next_job(self) -> CrewJob | None:
+        """The next job to solve, or None when every crew has its final plan."""
+        try:
+            job = next(self._steps) if self._solved is None else self._steps.send(self._solved)
+        except StopIteration:
+            return None
+        self._job_deadline = None if job.stop.seconds is None else time.monotonic() + job.stop.seconds
+        return job
+
+    def accept(self, plan: CrewPlan) -> None:
+        """Take the current job's plan. Its deadheads enter the seat ledger before the next job is made."""
+        self._solved = plan
+
+    @property
+    def seconds_left(self) -> float | None:
+        """What the current job has left of its time, or None without a time limit."""
+        return None if self._job_deadline is None else max(self._job_deadline - time.monotonic(), 0)
+
+    def _plan_all(self, interrupt: threading.Event) -> Steps:
+        for crew in self.crews:
+            # With no seats to compete for each crew has one job, so it has the same number and seed in any sequence.
+            self.job_count = max(self.job_count, list(self.legs).index(crew))
+            yield from self._plan(crew)
+            if not interrupt.is_set():
+                yield from self._free_seats(crew)
+
+    def _plan(self, crew: Crew) -> Steps:
+        """Plan one crew. A rank that flies the previous rank's legs starts from its pool and plan."""
+        twins = [other for other in self.plans if np.array_equal(self.legs[other], self.legs[crew])]
+        job = self._job(crew, "plan", self._given(crew, is_locked=False), self._seconds(crew))
+        if twins:
+            twin = twins[-1]
+            job = replace(job, follows=self.pools[twin])
+            if not job.warm_start.height:
+                start = _without(self.plans[twin].pairings, self.jobs[twin].locked)
+                job = replace(job, warm_start=start, change_penalty=0.0)
+                if self._can_copy(twin, job):
+                    job = replace(job, purpose="copy")
+        plan = yield job
+        self.pools[crew] = job.number
+        if job.purpose == "copy" and job.follows is not None:
+            self.pools[crew], plan = job.follows, replace(plan, lower_bound=self.plans[twins[-1]].lower_bound)
+        self._record(job, plan)
+
+    def _free_seats(self, crew: Crew) -> Steps:
+        """Re-solve the crews whose deadheads strand this one, so that they take another way where they have one."""
+        refused: set[int] = set()
+        for _ in range(MAX_SEAT_ROUNDS):
+            wanted = {leg: int(self.ledger.quotas[leg]) for leg in self.ledger.left_for(crew) if leg not in refused}
+            if not wanted or not self.plans[crew].uncovered["reason"].is_in([NO_SEAT, CLASH]).any():
+                return
+            before = dict(self.jobs), dict(self.plans), dict(self.ledger.taken), dict(self.ledger.given_up)
+            lost = self._uncovered()
+            yield from self._resolve(crew, "probe", self.ledger.left_for(crew), wanted)
+            is_hopeful = self._uncovered() < lost
+            for other in reversed(self.crews[: self.crews.index(crew)] if is_hopeful else []):
+                yield from self._give_way(other)
+            kept = set(self.ledger.shortage())
+            if kept:
+                yield from self._resolve(crew, "settle", self.ledger.left_for(crew), {})
+            if self._uncovered() >= lost or self.ledger.shortage():
+                self.jobs, self.plans, self.ledger.taken, self.ledger.given_up = before
+            if not is_hopeful:
+                return
+            refused |= kept
+
+    def _give_way(self, crew: Crew) -> Steps:
+        mine = self.ledger.taken[crew]
+        short = {leg: count for leg, count in self.ledger.shortage().items() if mine[leg]}
+        if short:
+            left = {**self.ledger.left_for(crew), **{leg: max(0, mine[leg] - count) for leg, count in short.items()}}
+            before = self.jobs[crew], self.plans[crew]
+            yield from self._resolve(crew, "give way", left, {leg: mine[leg] for leg in short})
+            if self.plans[crew].uncovered.height > before[1].uncovered.height:
+                self._record(*before)
+            yielded = {leg for leg in short if self.ledger.taken[crew][leg] < mine[leg]}
+            self.ledger.given_up[crew] = self.ledger.given_up.get(crew, set()) | yielded
+
+    def _resolve(self, crew: Crew, purpose: str, left: Mapping[int, int], at_need: Mapping[int, int]) -> Steps:
+        old = self.plans[crew]
+        seconds = None if self.deadline is None else max(self.deadline - time.monotonic(), 0) / 4 + 1
+        job = self._job(crew, purpose, old.pairings.select(PAIRING_SCHEMA.names()), seconds)
+        job = replace(job, follows=self.pools[crew], seats_left=left, seats_at_need=at_need)
+        plan = yield job
+        bound = old.lower_bound if plan.uncovered["leg"].equals(old.uncovered["leg"]) else plan.lower_bound
+        last = old.history.tail(1).select("generation", "seconds").row(0) if old.history.height else (0, 0.0)
+        later = plan.history.with_columns(pl.col("generation") + last[0], pl.col("seconds") + last[1])
+        history = pl.concat([old.history, later])
+        self._record(job, replace(plan, history=history, lp_value=old.lp_value, lower_bound=bound))
+
+    def _job(self, crew: Crew, purpose: str, warm_start: pl.DataFrame, seconds: float | None) -> CrewJob:
+        self.job_count += 1
+        return CrewJob(
+            number=self.job_count,
+            crew=crew,
+            purpose=purpose,
+            duties_of=next(other for other in self.crews if np.array_equal(self.legs[other], self.legs[crew])),
+            follows=None,
+            seats_left=self.ledger.left_for(crew),
+            warm_start=warm_start,
+            seed=int(np.random.default_rng([self.settings.seed, self.job_count]).integers(2**31)),
+            stop=Stop(seconds, self.stop.iterations),
+            locked=self._given(crew, is_locked=True),
+            closed_before=self.commitments.closed_before,
+            change_penalty=self.commitments.change_penalty,
+        )
+
+    def _record(self, job: CrewJob, plan: CrewPlan) -> None:
+        self.jobs[job.crew], self.plans[job.crew] = job, plan
+        self.ledger.enter(job.crew, plan.pairings)
+
+    def _given(self, crew: Crew, is_locked: bool) -> pl.DataFrame:
+        names = [name for rank, name in self.commitments.locked if rank == crew.rank]
+        is_named = pl.col("pairing_id").is_in(pl.Series(names, dtype=pl.String).implode())
+        return self.given.filter(is_named == is_locked, fleet=crew.fleet, rank=crew.rank).select(PAIRING_SCHEMA.names())
+
+    def _uncovered(self) -> int:
+        return sum(plan.uncovered.height for plan in self.plans.values())
+
+    def _can_copy(self, twin: Crew, job: CrewJob) -> bool:
+        """Whether a twin's plan is just as good for this rank: it pays the same rates and the seats allow it."""
+        costs = self.settings.rules.costs
+        rates = [rate for _, rate in costs.money if isinstance(rate, RankRates) and costs.objective == "money"]
+        is_paid_alike = all(getattr(rate, twin.rank) == getattr(rate, job.crew.rank) for rate in rates)
+        has_seats = self.ledger.fits(self.ledger.taken[twin], job.seats_left)
+        locked = self.jobs[twin].locked
+        is_locked_alike = locked.height == job.locked.height and _without(locked, job.locked).is_empty()
+        return is_paid_alike and has_seats and is_locked_alike and self.settings.hook is None
+
+    def _seconds(self, crew: Crew) -> float | None:
+        """The crew's share of the time left, by its legs."""
+        if self.deadline is None:
+            return None
+        weights = {other: _weight(other, self.legs) for other in self.crews if other not in self.plans}
+        is_shared = len(self.crews) > 1 and self.ledger.is_contested
+        left = max(self.deadline - time.monotonic(), 0) * (1 - SEAT_RESERVE * is_shared)
+        return left * weights[crew] / sum(weights.values())
+
+
+def _weight(crew: Crew, legs: Mapping[Crew, Array]) -> int:
+    """The crew's weight in the split of the time limit: its legs, reduced if it starts from another rank's plan."""
+    before = list(legs)[: list(legs).index(crew)]
+    is_twin = bool(before) and np.array_equal(legs[crew], legs[before[-1]])
+    return int((legs[crew].sum() + 100) * (FOLLOWER_WEIGHT if is_twin else 1))
+
+
+def _without(pairings: pl.DataFrame, others: pl.DataFrame) -> pl.DataFrame:
+    names = PAIRING_SCHEMA.names()
+    return pairings.select(names).join(others, names, how="anti", maintain_order="left")
+
+
+def _bound_note(plans: Mapping[Crew, CrewPlan], settings: Settings) -> str:
+    unproven = [str(crew) for crew, plan in plans.items() if plan.lower_bound is None]
+    if unproven and settings.cluster.regions != "none":
+        return f"No bound is proven for {', '.join(unproven)}. Regions planned apart prove none for the whole."
+    if unproven:
+        return (
+            f"No bound is proven for {', '.join(unproven)}. A proof needs every duty listed, a plan made afresh, "
+            "and time for exact pricing."
+        )
+    note = "The bound holds for every legal plan that covers the same legs."
+    if len(plans) > 1:
+        note += " It adds up each fleet and rank's own bound, taken as if that crew had all the deadhead seats."
+    return note

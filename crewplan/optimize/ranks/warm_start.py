@@ -1,0 +1,53 @@
+"""A plan that a run starts from, as each crew's pairings; and the ids of the plan that it ends with."""
+
+from collections.abc import Mapping
+from itertools import count
+
+import polars as pl
+
+from crewplan.records import PAIRING_SCHEMA, PLAN_SCHEMA, Crew, CrewPlan
+from crewplan.timetable import Timetable
+
+
+def given_pairings(plan: pl.DataFrame | None, timetable: Timetable) -> pl.DataFrame:
+    """fleet, rank and pairing_id beside `PAIRING_SCHEMA`, for the pairings whose base and legs all still exist."""
+    legs = timetable.legs.select("leg_id", "fleet", legs=pl.int_range(pl.len(), dtype=pl.Int32))
+    rows = (PLAN_SCHEMA.to_frame() if plan is None else plan.select(PLAN_SCHEMA.names())).join(
+        legs, "leg_id", how="left"
+    )
+    return (
+        rows.sort("legs", "rank", "pairing_id")
+        .group_by("rank", "pairing_id", "base", maintain_order=True)
+        .agg(
+            "legs",
+            fleet=pl.col("fleet").filter(~pl.col("deadhead")).first(),
+            deadheads="deadhead",
+            is_whole=pl.col("legs").is_not_null().all(),
+        )
+        .filter("is_whole", pl.col("fleet").is_not_null(), pl.col("base").is_in(list(timetable.airports)))
+        .select("fleet", "rank", "pairing_id", *PAIRING_SCHEMA.names())
+    )
+
+
+def plan_rows(
+    crews: Mapping[Crew, CrewPlan], given: pl.DataFrame, taken_ids: set[str], timetable: Timetable
+) -> pl.DataFrame:
+    """The plan in `PLAN_SCHEMA`. A given pairing keeps its id, and a new one takes none of `taken_ids`."""
+    known = {
+        (rank, base, tuple(legs), tuple(deadheads)): name
+        for rank, name, base, legs, deadheads in given.select("rank", "pairing_id", *PAIRING_SCHEMA.names()).iter_rows()
+    }
+    numbers = {crew.rank: count(1) for crew in crews}
+    leg_ids, rows, used = timetable.legs["leg_id"].to_list(), [], set()
+    for crew, plan in crews.items():
+        for base, legs, deadheads in plan.pairings.select(PAIRING_SCHEMA.names()).iter_rows():
+            name = known.get((crew.rank, base, tuple(legs), tuple(deadheads)))
+            if name is None or (crew.rank, name) in used:
+                fresh = (f"{crew.rank}-{number:04}" for number in numbers[crew.rank])
+                name = next(name for name in fresh if name not in taken_ids)
+            used.add((crew.rank, name))
+            rows += [
+                (crew.rank, name, base, leg_ids[leg], deadheads_it)
+                for leg, deadheads_it in zip(legs, deadheads, strict=True)
+            ]
+    return pl.DataFrame(rows, PLAN_SCHEMA, orient="row")

@@ -1,0 +1,113 @@
+"""Frames as an Excel workbook, with real dates and numbers, frozen headers and filters."""
+
+import io
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, NamedTuple
+from zipfile import ZIP_DEFLATED, ZipFile
+
+import polars as pl
+import xlsxwriter
+
+from crewplan.checker.clocks import DAY
+from crewplan.report.excel.rows import with_rows
+
+MAX_ROWS = 1_048_575  # Excel's limit, less the header
+_DAYS_BEFORE_1970 = 25_569
+
+Kind = Literal["text", "count", "money", "share", "time", "date", "length"]
+# Instants and lengths arrive as minutes.
+_FORMATS: dict[Kind, dict[str, Any]] = {
+    "text": {"num_format": "@"},
+    "count": {"num_format": "#,##0"},
+    "money": {"num_format": "#,##0.00"},
+    "share": {"num_format": "0.00%"},
+    "time": {"num_format": "yyyy-mm-dd hh:mm"},
+    "date": {"num_format": "yyyy-mm-dd"},
+    "length": {"num_format": "[h]:mm"},
+}
+_WIDTHS: dict[Kind, int] = {"count": 6, "money": 13, "time": 16, "date": 11, "length": 7}
+
+
+class Sheet(NamedTuple):
+    name: str
+    frame: pl.DataFrame
+    columns: Mapping[str, tuple[str, Kind]]  # for each header, the frame's column and its kind
+
+
+class Figure(NamedTuple):
+    name: str
+    value: str | float | None
+    kind: Kind = "text"
+
+
+def workbook_bytes(summary: Sequence[Figure], sheets: Sequence[Sheet]) -> bytes:
+    """A sheet with more rows than Excel allows goes on in a second one."""
+    outline, rows = io.BytesIO(), {}
+    with xlsxwriter.Workbook(outline, {"in_memory": True}) as book:
+        _write_summary(book, summary)
+        for sheet in sheets:
+            for part, start in enumerate(range(0, max(sheet.frame.height, 1), MAX_ROWS), 1):
+                name = sheet.name if part == 1 else f"{sheet.name} {part}"
+                cells = _lay_out(book, Sheet(name, sheet.frame.slice(start, MAX_ROWS), sheet.columns))
+                if cells.height:
+                    rows[f"xl/worksheets/sheet{len(book.worksheets())}.xml"] = cells
+    return _filled(outline, rows)
+
+
+def _filled(outline: io.BytesIO, rows: Mapping[str, pl.DataFrame]) -> bytes:
+    buffer = io.BytesIO()
+    with ZipFile(outline) as empty, ZipFile(buffer, "w", ZIP_DEFLATED, compresslevel=1) as book:
+        for name in empty.namelist():
+            part = empty.read(name)
+            book.writestr(name, with_rows(part.decode(), rows[name]) if name in rows else part)
+    return buffer.getvalue()
+
+
+def _write_summary(book: Any, figures: Sequence[Figure]) -> None:
+    sheet = _new_sheet(book, "Summary", {"Figure": 30, "Value": 100}, len(figures))
+    look = {"align": "left", "valign": "top", "text_wrap": True}
+    for row, (name, value, kind) in enumerate(figures, 1):
+        sheet.write_string(row, 0, name, book.add_format(look))
+        if isinstance(value, str):
+            # XlsxWriter takes text from <r> to </r> for its own markup.
+            text = f"{value} " if value.endswith("</r>") else value
+            sheet.write_string(row, 1, text, book.add_format(look))
+        elif value is not None:
+            sheet.write_number(row, 1, value, book.add_format(_FORMATS[kind] | look))
+
+
+def _lay_out(book: Any, table: Sheet) -> pl.DataFrame:
+    """Add the sheet as `with_rows` expects it, and return its cells."""
+    cells = table.frame.select(_cells(*column).alias(header) for header, column in table.columns.items())
+    widths = {header: _width(cells[header], kind) for header, (_, kind) in table.columns.items()}
+    sheet = _new_sheet(book, table.name, widths, cells.height)
+    for column, (_, kind) in enumerate(table.columns.values() if cells.height else ()):
+        sheet.write_blank(cells.height, column, None, book.add_format(_FORMATS[kind]))
+    return cells
+
+
+def _new_sheet(book: Any, name: str, widths: Mapping[str, int], rows: int) -> Any:
+    sheet, look = book.add_worksheet(name), book.add_format({"bold": True, "bg_color": "#E9EFF6", "bottom": 1})
+    for column, (header, width) in enumerate(widths.items()):
+        sheet.set_column(column, column, width)
+        sheet.write_string(0, column, header, look)
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, rows, len(widths) - 1)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    sheet.repeat_rows(0)
+    return sheet
+
+
+def _cells(name: str, kind: Kind) -> pl.Expr:
+    if kind == "text":
+        return pl.col(name).cast(pl.String).replace("", None)
+    if kind in ("time", "date"):
+        return (pl.col(name) / DAY if kind == "time" else pl.col(name) // DAY) + _DAYS_BEFORE_1970
+    return pl.col(name) / DAY if kind == "length" else pl.col(name)
+
+
+def _width(cells: pl.Series, kind: Kind) -> int:
+    """Room for the longest cell, and for the header beside its filter button."""
+    longest = _WIDTHS.get(kind) or cells.str.len_chars().to_frame().max().item() or 0
+    return min(max(longest + 2, len(cells.name) + 4), 80)

@@ -1,0 +1,139 @@
+"""report.html: the data that the scripts in web/crew draw."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, timedelta
+from pathlib import PurePath
+from typing import Any
+
+import polars as pl
+
+from crewplan.checker.clocks import DAY
+from crewplan.report.comparison import Comparison, changes_data, with_change
+from crewplan.report.html.shell import WEB, render_page
+from crewplan.report.local_times import LocalTimes
+from crewplan.report.margins import margins_of
+from crewplan.report.overview import LINE_NAMES, TOTAL, attention, full_legs, headline, uncovered_legs
+from crewplan.report.records import Report
+from crewplan.rules.cost_model import RANKS
+from crewplan.settings import BaseLimit
+
+Data = dict[str, Any]
+_SCRIPTS = ("plan", "trip", "gantt", "costs", "crews", "search", "findings", "changes", "main")
+_FILES = (WEB / "crew" / "crew.css", *(WEB / "crew" / f"{name}.js" for name in _SCRIPTS))
+_PAIRING = ("rank", "pairing_id")
+
+
+@dataclass(frozen=True, eq=False)
+class Workings:
+    """How a plan was found, which only the warehouse knows."""
+
+    # step, stage, job, fleet, rank, purpose, reused, seconds, num_rows, artifact_id and content_hash
+    stages: pl.DataFrame
+    history: pl.DataFrame  # fleet, rank, job and HISTORY_SCHEMA, in order
+    seat_prices: pl.DataFrame  # fleet, rank, leg and seat_price
+
+
+def page_html(report: Report, workings: Workings, comparison: Comparison | None) -> str:
+    settings, times = report.settings, LocalTimes(report.timetable)
+    data = {
+        "summary": headline(report),
+        "attention": [item._asdict() for item in attention(report)],
+        "lines": LINE_NAMES,
+        "zones": times.zones,
+        "offsets": times.offsets,
+        **_plan(report, workings, comparison),
+        "breaches": _columns(report.checked.breaches),
+        "crews": list(_crews(report)),
+        "hotels": _columns(_hotels(report)),
+        "searches": list(_searches(report, workings.history)),
+        "stages": _columns(workings.stages),
+        "sources": [vars(file) | {"path": PurePath(file.path).name} for file in report.timetable.sources],
+        "changes": comparison and changes_data(comparison),
+    }
+    about = f"Run {report.run_id} · rules {settings.rules.name} · bases {', '.join(settings.bases)} · {settings.method}"
+    return render_page(f"Crew pairings, {_period(report, times)}", about, data, _FILES)
+
+
+def _period(report: Report, times: LocalTimes) -> str:
+    legs = report.timetable.legs
+    days = legs.filter(report.timetable.is_planned).select(day=times.at("origin", "departure") // DAY)["day"]
+    if days.is_empty():
+        return "no legs to fly"
+    first, last = days.sort().cast(pl.Date).gather([0, -1])
+    return f"{first.day} {first:%b} to {last.day} {last:%b %Y}"
+
+
+def _plan(report: Report, workings: Workings, comparison: Comparison | None) -> Data:
+    """Frames name a pairing or a leg by its place in `pairings` or `legs`. Legs that nothing names are left out."""
+    checked, margins = report.checked, margins_of(report)
+    pairings = (
+        with_change(checked.pairings, comparison)
+        .join(margins.list_of, on=_PAIRING, maintain_order="left")
+        .sort("report", "base", "margins", pl.col("rank").cast(pl.Enum(RANKS)), maintain_order=True)
+        .with_columns(TOTAL)
+    )
+    uncovered, places = uncovered_legs(report), pairings.select(_PAIRING).with_row_index("pairing")
+    named = pl.concat([checked.legs["leg_id"], uncovered["leg_id"]])
+    legs = report.timetable.legs.with_row_index("row").filter(pl.col("leg_id").is_in(named.implode()))
+    legs = legs.with_row_index("leg")
+
+    def numbered(frame: pl.DataFrame, *names: str) -> Data:
+        if "leg_id" in frame.columns:
+            frame = frame.join(legs["leg_id", "leg"], on="leg_id", maintain_order="left")
+        if "pairing_id" in frame.columns:
+            frame = frame.join(places, on=_PAIRING, maintain_order="left")
+        return _columns(frame.select(names))
+
+    seats = full_legs(report).join(workings.seat_prices, on=["fleet", "rank", "leg"], how="left", maintain_order="left")
+    seats = seats.with_columns(report.timetable.legs["leg_id"].gather(seats["leg"])).drop("leg")
+    duty_columns = ("duty", "origin", "destination", "report", "release", "fdp", "acclimated", "augmented")
+    return {
+        "pairings": _columns(pairings.drop("duties").with_columns(pl.col("objective").round(6))),
+        "legs": _columns(legs["leg_id", "flight", "origin", "destination", "departure", "arrival", "tail"]),
+        "flown": numbered(checked.legs, "pairing", "duty", "leg", "deadhead"),
+        "duties": numbered(checked.duties, "pairing", *duty_columns),
+        "layovers": numbered(checked.layovers, "pairing", "station", "release", "report", "hotel_nights", "hotel"),
+        "uncovered": numbered(uncovered, "leg", "ranks", "reason"),
+        "seats": numbered(seats, "leg", "rank", "quota", "used", "seat_price"),
+        "rules": [rule._asdict() for rule in margins.rules],
+        "margins": margins.lists,
+    }
+
+
+def _crews(report: Report) -> Iterator[Data]:
+    """Each base's days run over the whole plan, so that the charts line up and an idle day shows."""
+    loads = report.checked.base_loads
+    worked = sorted(set(loads["date"].drop_nulls()))
+    dates = [worked[0] + timedelta(days) for days in range((worked[-1] - worked[0]).days + 1)] if worked else []
+    for (fleet, rank, base), rows in loads.group_by("fleet", "rank", "base", maintain_order=True):
+        limit = report.settings.base_limits.get(base, BaseLimit())
+        needed = dict(rows.filter(kind="crews")["date", "load"].rows())
+        hours, most = rows.filter(kind="block_hours")["load", "limit"].row(0)
+        days = {
+            "start": [(day - date(1970, 1, 1)).days * DAY for day in dates],
+            "needed": [needed.get(day, 0) for day in dates],
+            "available": [limit.crews_by_date.get(str(day), limit.crews_per_day) for day in dates],
+        }
+        yield {"fleet": fleet, "rank": rank, "base": base, "block_hours": hours, "most_block_hours": most, "days": days}
+
+
+def _hotels(report: Report) -> pl.DataFrame:
+    stays = report.checked.layovers.filter(pl.col("hotel_nights") > 0).group_by("station")
+    totals = stays.agg(pl.sum("hotel").round(2), stays=pl.len(), nights=pl.sum("hotel_nights"))
+    return totals.sort("nights", "station", descending=[True, False])
+
+
+def _searches(report: Report, history: pl.DataFrame) -> Iterator[Data]:
+    """A crew's jobs follow each other on one clock. Generations that improved nothing are left out."""
+    best = pl.struct("job", "best_cost", "uncovered")
+    for crew in report.plan.crews.to_dicts():
+        steps = history.filter(pl.col("job") <= crew["job"], fleet=crew["fleet"], rank=crew["rank"])
+        earlier_jobs = pl.when(pl.col("job").is_first_distinct()).then(pl.col("seconds").shift()).fill_null(0).cum_sum()
+        steps = steps.with_columns(pl.col("seconds") + earlier_jobs).drop("fleet", "rank")
+        steps = steps.filter(best.ne_missing(best.shift()) | pl.col("job").is_last_distinct())
+        yield crew | {"history": _columns(steps.filter(pl.col("best_cost").is_finite()))}
+
+
+def _columns(frame: pl.DataFrame) -> Data:
+    return frame.to_dict(as_series=False)

@@ -1,0 +1,1 @@
+"""Timetable formats: tables and SSIM."""

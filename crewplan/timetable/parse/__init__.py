@@ -1,0 +1,1 @@
+"""Parsers for dates, times, weekdays and zones."""

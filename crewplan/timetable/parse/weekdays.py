@@ -1,0 +1,54 @@
+"""Days of the week as timetables write them. Texts arrive in upper case, and leave as bits with Monday lowest."""
+
+import re
+
+from crewplan.files.faults import BadCellError, quoted
+
+NAMES = ("MONDAY", "TUESDAY", "WEDNESDAY", "THURSDAY", "FRIDAY", "SATURDAY", "SUNDAY")
+EVERY_DAY = 0b1111111
+_WORDS = {"DAILY": EVERY_DAY, "D": EVERY_DAY, "DLY": EVERY_DAY, "WEEKDAYS": 0b0011111, "WEEKENDS": 0b1100000}
+_DAYS = {name[:end]: at for at, name in enumerate(NAMES) for end in range(2, len(name) + 1)}
+_DAYS |= {"M": 0, "W": 2, "F": 4} | {str(at + 1): at for at in range(7)}
+_NOT_FLOWN = " .-_0*N\N{MIDDLE DOT}"
+
+
+def parse_weekdays(text: str, *, is_binary: bool = False) -> int:
+    """The days flown. In a binary column 1 is 0000001, which a spreadsheet has stripped of its zeros."""
+    days = _days(text.zfill(7) if text.isdigit() and (is_binary or "0" in text) else text)
+    if not days:
+        remedy = "Write days such as 1.3.5.7 (Monday is 1), Mon-Fri or Daily"
+        raise BadCellError(f"{quoted(text)} names no days of the week", remedy)
+    return days
+
+
+def _days(text: str) -> int | None:
+    if text in _WORDS:
+        return _WORDS[text]
+    if match := re.fullmatch(r"(?:DAILY )?(?:X|EX|EXC|EXCEPT) ?([^X]+)", text):
+        days = _listed(match[1]) if len(match[1].strip(_NOT_FLOWN)) == len(match[1]) else None
+        if days:
+            return EVERY_DAY & ~days
+    return _by_position(text) or _listed(text)
+
+
+def _by_position(text: str) -> int | None:
+    for marks in ("1234567", "MTWTFSS", "1111111", "YYYYYYY", "XXXXXXX"):
+        if len(text) == 7 and all(cell in mark + _NOT_FLOWN for cell, mark in zip(text, marks, strict=True)):
+            return sum(1 << at for at in range(7) if text[at] == marks[at])
+    return None
+
+
+def _listed(text: str) -> int | None:
+    if not re.fullmatch(r"[A-Z1-7 .,;/_&+*\-\N{MIDDLE DOT}]+", text):
+        return None
+    days: list[int] = []
+    for first, last in re.findall(r"([A-Z]+|[1-7])(?: ?- ?([A-Z]+|[1-7]))?", text):
+        if first not in _DAYS or (last or first) not in _DAYS:
+            return None
+        start, end = _DAYS[first], _DAYS[last or first]
+        days += [(start + step) % 7 for step in range((end - start) % 7 + 1)]
+    # In 1-3-5 the dashes hold places, and do not make a range.
+    if len(set(days)) < len(days) or re.search(r"[1-7]-[1-7]-|[1-7]{2}-|-[1-7]{2}|--|^-|-$", text):
+        digits = re.sub(r"[^A-Z1-7]", "", text)
+        return sum(1 << _DAYS[digit] for digit in digits) if re.fullmatch("1?2?3?4?5?6?7?", digits) else None
+    return sum(1 << day for day in days)

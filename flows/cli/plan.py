@@ -1,0 +1,127 @@
+"""The commands that plan and check a timetable."""
+
+import shlex
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from cyclopts import Parameter
+
+from flows.cli import DONE
+from flows.cli.app import Files, PlanFlags, ReadFlags, RuleFlags, app
+from flows.server.client import prefect_server
+
+
+@app.command(sort_key=1)
+def demo(*, out: Path = Path("out/demo")) -> int:
+    """Plan the built-in synthetic cargo month.
+
+    Args:
+        out: The folder for the month's files, its plan and its warehouse.
+    """
+    with prefect_server() as server:
+        from crewplan.synthetic import write_demo
+        from flows.cli.runner import run_plan
+        from tasks.inputs.crew import DEFAULT_WAREHOUSE, PlanRequest
+
+        month = write_demo(out / "synthetic-month")
+        flags = {"out": str(out), "warehouse": str(out / DEFAULT_WAREHOUSE)}
+        request = PlanRequest(timetables=month.timetables, config=month.config, flags=flags)
+        return run_plan(server, request)
+
+
+@app.command(sort_key=2)
+def init(folder: Annotated[Path, Parameter(name="DIR")], /) -> int:
+    """Write an example timetable and a commented crewplan.toml.
+
+    Args:
+        folder: Where to write them. No file is overwritten.
+    """
+    from crewplan.synthetic import write_example
+
+    example = write_example(folder)
+    for path in example.files:
+        print(f"Wrote {path}")
+    names = shlex.join(path.name for path in example.timetables)
+    print(f"Next: cd {shlex.quote(str(folder))} && crewplan plan {names}")
+    for command in example.airport_commands:
+        print(f"Or:   {command}")
+    return DONE
+
+
+@app.command(sort_key=3)
+def timetable(files: Files, /, *, flags: ReadFlags | None = None) -> int:
+    """Print the legs as read, as CSV in UTC, in departure order.
+
+    Args:
+        files: Timetable files.
+    """
+    from crewplan.report.text import printable
+    from crewplan.timetable import timetable_csv
+    from flows.cli.output import print_warnings
+    from tasks.inputs.crew import read_legs
+
+    flags = flags or ReadFlags()
+    legs = read_legs(files, flags.config, flags.overrides())
+    print_warnings(legs.warnings)
+    text = timetable_csv(legs)
+    if sys.stdout.isatty():
+        print("\n".join(map(printable, text.splitlines())))
+    else:
+        sys.stdout.buffer.write(text.encode())
+    return DONE
+
+
+@app.command(sort_key=4)
+def plan(
+    files: Files,
+    /,
+    *,
+    flags: PlanFlags | None = None,
+    start_from: Path | None = None,
+    carry_in: str | None = None,
+    scenarios: Path | None = None,
+) -> int:
+    """Plan pairings for every rank, and write plan.csv and summary.json.
+
+    Args:
+        files: Timetable files.
+        start_from: A plan to improve. The saving is shown by cost line.
+        carry_in: The run of the month before, whose unfinished pairings this month takes over; auto for the latest.
+        scenarios: A TOML file with a table for each variant of the settings. Each is planned, and they are compared.
+    """
+    with prefect_server() as server:
+        from flows.cli.runner import run_plan
+        from tasks.inputs.requests import PlanRequest
+
+        flags = flags or PlanFlags()
+        request = PlanRequest(
+            timetables=files, config=flags.config, flags=flags.overrides(), start_from=start_from, carry_in=carry_in
+        )
+        if scenarios:
+            from flows.cli.comparing import run_scenarios
+
+            return run_scenarios(server, request, scenarios)
+        return run_plan(server, request)
+
+
+@app.command(sort_key=5)
+def check(
+    plan: Path,
+    /,
+    *,
+    timetable: Annotated[list[Path], Parameter(consume_multiple=True)],
+    flags: RuleFlags | None = None,
+    json: bool = False,
+) -> int:
+    """Check anyone's plan against the rules, and cost it.
+
+    Args:
+        plan: A file with the columns pairing_id, base, leg_id and deadhead.
+        timetable: Timetable files.
+        json: Print the whole result as JSON.
+    """
+    from flows.cli.checking import run_check
+
+    flags = flags or RuleFlags()
+    return run_check(plan, timetable, flags.config, flags.overrides(), as_json=json)

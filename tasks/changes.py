@@ -1,0 +1,24 @@
+"""The changes stage: list what a re-plan changed."""
+
+from prefect import task
+
+from crewplan.replan.changes import compare
+from tasks.runtime.cached_stage import run_stage
+from warehouse.artifacts import store
+from warehouse.artifacts.codecs import CHANGES, CHECK
+from warehouse.db.connection import writing
+from warehouse.runs import registry
+from warehouse.runs.load import earlier_of, problem_of
+from warehouse.runs.registry import Run
+
+
+@task(name="changes", persist_result=False)
+def list_changes(run: Run, earlier: Run, check_id: str) -> str:
+    """Compare a re-plan's legs and pairings with those of the run that it started from."""
+    problem, before = problem_of(run), earlier_of(earlier)
+    checked, causes = store.load(run, CHECK, check_id), problem.inherited.causes if problem.inherited else None
+    changes = compare(before.timetable, before.checked, problem.timetable, checked, causes)
+    changes_id = run_stage(run, "changes", CHANGES, CHANGES.recipe_of(changes), lambda: changes)
+    with writing(run.warehouse) as connection:
+        registry.link(connection, run, "changes_id", changes_id)
+    return changes_id

@@ -1,0 +1,1 @@
+"""The inbox folder that the scheduled flows read."""

@@ -1,0 +1,1 @@
+"""Read and validate what a run is given, without Prefect."""

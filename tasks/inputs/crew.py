@@ -1,0 +1,112 @@
+"""Read and vet all that a run is given. Nothing here imports Prefect, so bad input is refused at once."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from crewplan.checker.plan_file import read_plan
+from crewplan.checker.settings_fit import fit_settings
+from crewplan.errors import Fault, InputError
+from crewplan.replan.months import read_to_check, read_to_plan
+from crewplan.replan.records import Inheritance
+from crewplan.report.files import CHANGES_FILE, PAGE_FILE, PLAN_FILE, SUMMARY_FILE, WORKBOOK_FILE, prepare_folder
+from crewplan.settings import Settings
+from crewplan.settings.file import load_reading, load_settings, load_without_crews
+from crewplan.timetable import Timetable, read_timetable
+from tasks.dask.probe import check_scheduler
+from tasks.inputs.requests import PlanRequest as PlanRequest
+from tasks.inputs.requests import ReplanRequest as ReplanRequest
+
+DEFAULT_CONFIG = Path("crewplan.toml")
+DEFAULT_WAREHOUSE = "crewplan.duckdb"
+DEFAULT_OUT = "out"
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    timetable: Timetable
+    settings: Settings  # with `out` and `warehouse` as absolute paths
+    start_plan: pl.DataFrame | None
+    out: Path
+    warehouse: Path
+    inherited: Inheritance | None = None
+    from_run_id: str | None = None
+    carry_in_run_id: str | None = None
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.timetable.warnings
+
+    @property
+    def is_unchanged(self) -> bool:
+        """Whether this is a re-plan that has nothing to do."""
+        return self.inherited is not None and self.inherited.is_unchanged
+
+
+def read_legs(files: Sequence[Path], config: Path | None, flags: Mapping[str, Any]) -> Timetable:
+    return read_timetable(files, **load_reading(config_file(config), **flags)._asdict())
+
+
+def read_problem(files: Sequence[Path], config: Path | None, flags: Mapping[str, Any]) -> tuple[Timetable, Settings]:
+    """What `check` needs."""
+    settings = load_settings(config_file(config), **flags)
+    timetable = read_to_check(files, settings)
+    return timetable, fit_settings(settings, timetable)
+
+
+def read_inputs(request: PlanRequest) -> Inputs:
+    """Also makes sure that the output folder and the warehouse can be written."""
+    # The commands that only read files need no DuckDB.
+    from tasks.inputs.earlier_runs import previous_run, trace
+    from warehouse.db.connection import prepare
+
+    if isinstance(request, ReplanRequest):
+        warehouse = _warehouse_of(request)
+        previous, defaults, started_at = previous_run(warehouse, request.from_run)
+        settings = load_settings(request.config, defaults=defaults, **request.flags)
+        warnings = _unread_config(request, started_at)
+    else:
+        settings = load_settings(config_file(request.config), **request.flags)
+        previous, warehouse, warnings = None, Path(settings.warehouse or DEFAULT_WAREHOUSE).expanduser(), []
+    timetable = read_to_plan(request.timetables, settings)
+    settings = fit_settings(settings, timetable)
+    start_plan = read_plan(request.start_from) if request.start_from else None
+    out = Path(settings.out or DEFAULT_OUT).expanduser()
+    _refuse_overwriting([*(Path(source.path) for source in timetable.sources), warehouse], out)
+    check_scheduler(settings.cluster.scheduler)
+    prepare_folder(out)
+    prepare(warehouse)
+    timetable = replace(timetable, warnings=(*timetable.warnings, *warnings))
+    timetable, lineage = trace(request, previous, timetable, settings, warehouse)
+    places = {"out": str(out.resolve()), "warehouse": str(warehouse.resolve())}
+    return Inputs(timetable, settings.model_copy(update=places), start_plan, out, warehouse, *lineage)
+
+
+def _warehouse_of(request: ReplanRequest) -> Path:
+    """Not the earlier run's own setting: the file may have been moved since."""
+    named = request.flags.get("warehouse") or load_without_crews(config_file(request.config)).warehouse
+    return Path(named or DEFAULT_WAREHOUSE).expanduser()
+
+
+def _unread_config(request: ReplanRequest, started_at: datetime) -> list[str]:
+    if request.config or not DEFAULT_CONFIG.is_file():
+        return []
+    is_edited = DEFAULT_CONFIG.stat().st_mtime > started_at.replace(tzinfo=UTC).timestamp()
+    advice = f"Give --config {DEFAULT_CONFIG} to use it"
+    return [f"{DEFAULT_CONFIG} has changed since that run, whose own settings are used. {advice}."] if is_edited else []
+
+
+def config_file(config: Path | None) -> Path | None:
+    return config or (DEFAULT_CONFIG if DEFAULT_CONFIG.is_file() else None)
+
+
+def _refuse_overwriting(files: Sequence[Path], out: Path) -> None:
+    results = {(out / name).resolve() for name in (PLAN_FILE, SUMMARY_FILE, CHANGES_FILE, PAGE_FILE, WORKBOOK_FILE)}
+    for file in files:
+        if file.resolve() in results:
+            remedy = "Rename it, or name another folder with --out"
+            raise InputError(Fault("the results would overwrite this file", remedy, str(file)))

@@ -1,0 +1,30 @@
+"""The parameters of the flows that plan crews."""
+
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field
+
+AUTO = "auto"
+
+
+class PlanRequest(BaseModel):
+    """The plan flow's parameter."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    timetables: list[Path]
+    config: Path | None = None
+    flags: dict[str, Any] = Field(default_factory=dict)  # settings that override the file's
+    start_from: Path | None = None
+    carry_in: str | None = None  # a run of the month before, or "auto" for its latest if it has one
+
+
+class ReplanRequest(PlanRequest):
+    """The replan flow's parameter. What is not given is as in `from_run`."""
+
+    start_from: None = None
+    from_run: str
+    lock: list[str] = Field(default_factory=list)  # pairing ids
+    unlock: list[str] = Field(default_factory=list)
+    freeze_until: str | None = None  # ISO 8601, and UTC unless it has an offset

@@ -1,0 +1,1 @@
+"""What every task relies on: the run context, caching, retries, checkpoints and the time budget."""

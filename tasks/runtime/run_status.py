@@ -1,0 +1,46 @@
+"""Record how a run ended, however it did, and take up one that did not finish."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from tasks.runtime import checkpoints
+from warehouse.db.connection import writing
+from warehouse.db.errors import WarehouseError
+from warehouse.runs import registry, resuming
+from warehouse.runs.registry import Run
+
+
+@contextmanager
+def record_run_outcome(run: Run) -> Iterator[None]:
+    """A run that is killed, or cannot reach its warehouse, needs no entry: its free lock shows it as interrupted."""
+    try:
+        yield
+    except WarehouseError as error:
+        raise WarehouseError(f"{error}\n{_how_to_go_on(run)}") from error
+    except Exception as error:
+        with suppress(WarehouseError), writing(run.warehouse) as connection:
+            registry.finish(connection, run, "failed", f"{type(error).__name__}: {error}")
+        if isinstance(error, OSError):
+            raise OSError(f"{error}\n{_how_to_go_on(run)}") from error
+        raise
+    else:
+        checkpoints.discard(run)
+    finally:
+        registry.release(run)
+
+
+def reopen(run: Run) -> None:
+    """Set an interrupted or failed run running again. Go on with it inside `record_run_outcome`."""
+    is_reopened = False
+    try:
+        with writing(run.warehouse) as connection:
+            resuming.reopen(connection, run)
+            is_reopened = True
+    except BaseException:
+        if is_reopened:
+            registry.release(run)
+        raise
+
+
+def _how_to_go_on(run: Run) -> str:
+    return f"The finished stages are kept. Once that is put right, go on with `crewplan resume {run.id}`."

@@ -1,0 +1,1 @@
+"""Store and load the stages' immutable outputs."""

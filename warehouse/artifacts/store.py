@@ -1,0 +1,63 @@
+"""Load and save the engine's records as artifacts, remembering the latest so that a task need not read them back."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar, cast
+
+from warehouse.artifacts import catalog
+from warehouse.artifacts.catalog import Frames, Recipe
+from warehouse.artifacts.hashing import hash_frames
+from warehouse.db.connection import Connection, reading
+from warehouse.runs.registry import Run
+
+Record = TypeVar("Record")
+MAX_REMEMBERED = 16
+
+# By run as well as id: a file may be deleted and made again while a server process lives on.
+_remembered: OrderedDict[tuple[Run, str], Any] = OrderedDict()
+_guard = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Kind(Generic[Record]):
+    """A kind of artifact, and how its record becomes rows and comes back."""
+
+    name: str
+    to_frames: Callable[[Record], Frames]
+    from_frames: Callable[[Frames], Record]
+
+    def recipe(self, **made_from: object) -> Recipe:
+        return Recipe(self.name, made_from)
+
+    def recipe_of(self, record: Record, **made_from: object) -> Recipe:
+        """The recipe of a record that is known by its content."""
+        return self.recipe(content=hash_frames(catalog.conform(self.name, self.to_frames(record))), **made_from)
+
+
+def save(connection: Connection, run: Run, kind: Kind[Record], recipe: Recipe, record: Record) -> bool:
+    """Returns false when another run stored this recipe first. Theirs then stands, for both."""
+    frames = kind.to_frames(record)
+    is_new = catalog.write(connection, recipe, frames, run.id)
+    if is_new:
+        # What a later reader would get, so that a run behaves the same whether or not it reuses the artifact.
+        _remember(run, recipe.id, kind.from_frames(catalog.conform(kind.name, frames)))
+    return is_new
+
+
+def load(run: Run, kind: Kind[Record], artifact_id: str) -> Record:
+    record = _remembered.get((run, artifact_id))
+    if record is None:
+        with reading(run.warehouse) as connection:
+            record = kind.from_frames(catalog.read(connection, kind.name, artifact_id))
+    _remember(run, artifact_id, record)
+    return cast(Record, record)
+
+
+def _remember(run: Run, artifact_id: str, record: object) -> None:
+    with _guard:
+        _remembered[run, artifact_id] = record
+        _remembered.move_to_end((run, artifact_id))
+        while len(_remembered) > MAX_REMEMBERED:
+            _remembered.popitem(last=False)

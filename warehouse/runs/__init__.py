@@ -1,0 +1,1 @@
+"""Record runs, and load them back."""

@@ -1,0 +1,86 @@
+"""How a table is declared. Its SQL, its frames and its page in the manual all come from that one declaration."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+# In a frame, a TIMESTAMP is whole minutes since 1970 in UTC, as in the engine.
+FRAME_TYPES: dict[str, pl.DataType | type[pl.DataType]] = {
+    "VARCHAR": pl.String,
+    "BOOLEAN": pl.Boolean,
+    "INTEGER": pl.Int32,
+    "BIGINT": pl.Int64,
+    "DOUBLE": pl.Float64,
+    "DATE": pl.Date,
+    "TIMESTAMP": pl.Int64,
+    "INTEGER[]": pl.List(pl.Int32),
+    "BOOLEAN[]": pl.List(pl.Boolean),
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    type: str
+    meaning: str
+
+
+@dataclass(frozen=True)
+class TableSpec:
+    """A table. It has no keys or indexes, which would slow bulk loads more than they would speed any audit."""
+
+    name: str
+    meaning: str
+    columns: tuple[Column, ...]
+
+    def create_sql(self) -> str:
+        columns = ", ".join(f'"{column.name}" {column.type}' for column in self.columns)
+        comments = [
+            f'COMMENT ON COLUMN {self.name}."{column.name}" IS {sql_text(column.meaning)}' for column in self.columns
+        ]
+        heading = f"COMMENT ON TABLE {self.name} IS {sql_text(self.meaning)}"
+        return "; ".join([f"CREATE TABLE {self.name} ({columns})", heading, *comments])
+
+
+@dataclass(frozen=True)
+class Part(TableSpec):
+    """A table that holds part of an artifact. Its first two columns are the artifact's id and the row's number."""
+
+    @property
+    def number(self) -> str:
+        return self.columns[1].name
+
+    @property
+    def values(self) -> tuple[Column, ...]:
+        return self.columns[2:]
+
+    @property
+    def frame_schema(self) -> pl.Schema:
+        return pl.Schema({column.name: FRAME_TYPES[column.type] for column in self.values})
+
+
+@dataclass(frozen=True)
+class View:
+    name: str
+    meaning: str
+    query: str
+
+    def create_sql(self) -> str:
+        return f"CREATE VIEW {self.name} AS {self.query}; COMMENT ON VIEW {self.name} IS {sql_text(self.meaning)}"
+
+
+ColumnText = tuple[str, str, str]
+
+
+def table(name: str, meaning: str, *columns: ColumnText) -> TableSpec:
+    return TableSpec(name, meaning, tuple(Column(*column) for column in columns))
+
+
+def part(name: str, meaning: str, *columns: ColumnText, number: str = "position") -> Part:
+    artifact = Column("artifact_id", "VARCHAR", "The artifact that the row belongs to.")
+    position = Column(number, "INTEGER", "The row's number in the artifact, from 0.")
+    return Part(name, meaning, (artifact, position, *(Column(*column) for column in columns)))
+
+
+def sql_text(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
