@@ -26,12 +26,12 @@ def lean_kernel(function: Function) -> Function:
 
 
 def inner_kernel(function: Function) -> Function:
-    """A lean kernel that only other kernels call. Without an entry from Python it compiles much sooner."""
+    """Compile a lean kernel that only other kernels call. Without an entry from Python it compiles much sooner."""
     return cast(Function, numba.njit(**_INNER)(function))
 
 
 def tiny_kernel(function: Function) -> Function:
-    """An inner kernel that is always inlined, since passing it tuples of arrays would cost more than its work."""
+    """Compile an inner kernel that is always inlined, since passing it tuples of arrays costs more than its work."""
     return cast(Function, numba.njit(forceinline=True, **_INNER)(function))
 
 

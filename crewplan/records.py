@@ -1,4 +1,4 @@
-"""What the planning stages hand to each other. Legs are numbered by their row in the timetable."""
+"""The records that the planning stages hand to each other. Legs are numbered by their row in the timetable."""
 
 import threading
 from collections.abc import Callable, Mapping
@@ -8,10 +8,10 @@ import polars as pl
 
 DUTY_SCHEMA = pl.Schema({"legs": pl.List(pl.Int32)})
 PAIRING_SCHEMA = pl.Schema({"base": pl.String(), "legs": pl.List(pl.Int32), "deadheads": pl.List(pl.Boolean)})
-# origin: the step that first made the pairing. share: its value in the relaxation.
+# origin: the step that first made the pairing. share: its primal value in the root LP.
 POOL_SCHEMA = pl.Schema({**PAIRING_SCHEMA, "cost": pl.Float64(), "origin": pl.String(), "share": pl.Float64()})
 CHOSEN_SCHEMA = pl.Schema({**PAIRING_SCHEMA, "cost": pl.Float64(), "origin": pl.String()})
-# price: what covering the leg is worth. seat_price: what one more deadhead seat on it would save.
+# price: the dual of the leg's covering row. seat_price: the negated dual of its seat row, or what one more seat saves.
 PRICE_SCHEMA = pl.Schema({"leg": pl.Int32, "price": pl.Float64, "seat_price": pl.Float64})
 # Generation 0 is the first population. best_cost leaves out any penalty for uncovered legs.
 HISTORY_SCHEMA = pl.Schema(
@@ -57,7 +57,7 @@ class Stop:
 
 @dataclass(frozen=True)
 class Progress:
-    """A moment of a search. `reference` is the relaxation's value, which is an estimate and not a proven bound."""
+    """A progress report from a search. `reference` is the root LP's value: an estimate, not a proven bound."""
 
     crew: Crew
     stage: str
@@ -67,7 +67,7 @@ class Progress:
 
 @dataclass(frozen=True)
 class SearchCallbacks:
-    """A caller's line to a running search. Once `interrupt` is set, each stage finishes as soon as it has a plan."""
+    """Callbacks to follow and interrupt a search. Once `interrupt` is set, each stage ends as soon as it has a plan."""
 
     report: Callable[[Progress], None] = lambda progress: None
     interrupt: threading.Event = field(default_factory=threading.Event)
@@ -115,7 +115,7 @@ class DutySet:
 
 @dataclass(frozen=True, eq=False)
 class PairingPool:
-    """The pairings generated for a job, and the relaxation's prices."""
+    """The columns generated for a job, with the root LP's primal values and duals."""
 
     pairings: pl.DataFrame  # POOL_SCHEMA
     prices: pl.DataFrame  # PRICE_SCHEMA

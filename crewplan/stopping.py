@@ -15,12 +15,16 @@ Result = TypeVar("Result")
 
 
 def usable_cores() -> int:
+    """The number of cores that this process may run on."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass(frozen=True)
 class Budget:
-    """Without a deadline nothing depends on the clock or on the number of threads, so a seeded search repeats."""
+    """The time, generations and threads that a search may use.
+
+    Without a deadline nothing depends on the clock or on the number of threads, so a seeded search repeats.
+    """
 
     deadline: float = inf  # on time.monotonic()
     generations: int | None = None
@@ -29,6 +33,7 @@ class Budget:
 
     @property
     def seconds_left(self) -> float:
+        """Seconds until the deadline: infinite without one, and zero after an interrupt."""
         return 0.0 if self.callbacks.interrupt.is_set() else max(0.0, self.deadline - time.monotonic())
 
     @property
@@ -47,7 +52,7 @@ class Budget:
         return replace(self, threads=1)
 
     def each(self, work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-        """Do the work for every item, side by side. The kernels release the GIL."""
+        """Map `work` over the items on the budget's threads, keeping their order. The kernels release the GIL."""
         if self.threads == 1:
             return [work(item) for item in items]
         with ThreadPoolExecutor(self.threads) as executor:

@@ -1,1 +1,1 @@
-"""Duties and pairings: the compiled rules, depth-first search and pricing."""
+"""Duty and pairing generation: the compiled rules, depth-first enumeration and the pricing subproblem."""

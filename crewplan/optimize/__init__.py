@@ -1,1 +1,1 @@
-"""Choosing pairings: the relaxation, the genetic algorithms, ranks and seat quotas."""
+"""Choosing pairings: column generation, the genetic algorithms, ranks and seat quotas."""

@@ -19,7 +19,10 @@ _EPOCH = date(1970, 1, 1)
 
 @dataclass(frozen=True, eq=False)
 class BaseRows:
-    """A pairing's weight in a row is linear in its block, its time away and the days that it is under way."""
+    """The master LP's rows for base limits and balance.
+
+    A pairing's coefficient in a row is linear in its block, its time away and the days that it is under way.
+    """
 
     by_block: Array  # airport by row
     by_away: Array  # airport by row
@@ -35,6 +38,7 @@ class BaseRows:
         return len(self.limits)
 
     def matrix(self, pairings: Pairings) -> sparse.csc_array:
+        """The pairings' coefficients in these rows, a column for each pairing."""
         facts = pairings.facts
         away = facts["release"] - facts["report"]
         used = np.flatnonzero(self.by_block.any(axis=0) | self.by_away.any(axis=0))
@@ -51,19 +55,22 @@ class BaseRows:
         return sparse.csc_array((weights, where), shape=(self.size, pairings.size))
 
     def loads(self, pairings: Pairings) -> Array:
+        """Each row's activity when all the pairings are flown."""
         return self.matrix(pairings).sum(axis=1) if self.size else np.zeros(0)
 
     def room_beside(self, locked: Pairings) -> Array:
+        """Each row's right-hand side, less what the locked pairings use."""
         room = self.limits - self.loads(locked)
         return np.where(self.is_balance, room, np.maximum(room, 0))
 
     def base_duals(self, base: int, duals: Array) -> BaseDuals:
+        """Convert these rows' duals to one base's rates by minute and by day, for pricing."""
         by_day = np.append(-duals, 0.0)[self.day_rows[base]]
         days_before = np.concatenate([[0.0], np.cumsum(by_day)])
         return BaseDuals(base, -float(self.by_block[base] @ duals), -float(self.by_away[base] @ duals), days_before)
 
     def charge(self, plan: Pairings) -> float:
-        """What a whole plan pays for exceeding priced limits and for imbalance."""
+        """A whole plan's penalty for exceeding soft limits and for imbalance."""
         is_priced = np.isfinite(self.excess_costs) & ~self.is_balance
         excess = np.maximum(self.loads(plan) - self.limits, 0)[is_priced]
         away = np.bincount(plan.facts["base"], plan.facts["release"] - plan.facts["report"], len(self.by_away))

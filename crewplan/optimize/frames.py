@@ -1,4 +1,4 @@
-"""Between the optimiser's arrays and the frames that stages hand on."""
+"""Convert between the optimiser's arrays and the frames that stages hand on."""
 
 from collections.abc import Sequence
 
@@ -30,6 +30,7 @@ def duty_arrays(frame: pl.DataFrame) -> Sequences:
 
 
 def pairing_frame(pairings: Pairings, airports: Sequence[str]) -> pl.DataFrame:
+    """The pairings as a frame in `CHOSEN_SCHEMA`."""
     columns = {
         "base": pl.Series(airports).gather(pairings.facts["base"].copy()),
         "legs": _lists(pairings.starts, pairings.legs),
@@ -41,7 +42,7 @@ def pairing_frame(pairings: Pairings, airports: Sequence[str]) -> pl.DataFrame:
 
 
 def pairing_arrays(problem: Problem, frame: pl.DataFrame) -> Pairings:
-    """The frame's pairings, priced for this problem. Those that it does not allow cost infinity."""
+    """The frame's pairings, costed for this problem. Those that it does not allow cost infinity."""
     (starts, legs), (_, deadheads) = _flat(frame["legs"], np.int32), _flat(frame["deadheads"], np.bool_)
     facts = np.zeros(frame.height, FACTS)
     facts["base"] = frame["base"].cast(pl.Enum(problem.airports)).to_physical().to_numpy()

@@ -1,4 +1,4 @@
-"""A job in the optimiser's own terms."""
+"""Convert a job's records to the optimiser's problem, warm start, budget and root LP."""
 
 import time
 from dataclasses import replace
@@ -48,12 +48,13 @@ class JobContext:
         self.warm_start = compatible(self.problem, pairing_arrays(self.problem, start))
 
     def budget(self, seconds_used: float = 0) -> Budget:
+        """The job's budget, less the seconds that an earlier stage used."""
         stop = self.job.stop
         deadline = inf if stop.seconds is None else self.began + stop.seconds - seconds_used
         return Budget(deadline, stop.iterations, self.threads, self.callbacks)
 
     def root(self, pool: PairingPool) -> RootRelaxation:
-        """A stored pool at this job's rates, less the pairings that it cannot use."""
+        """Rebuild the root LP from a stored pool, at this job's rates and without the pairings that it cannot use."""
         problem, legs = self.problem, len(self.problem.seats)
         pairings, primal = pairing_arrays(problem, pool.pairings), pool.pairings["share"].to_numpy()
         is_usable = np.isfinite(pairings.costs) & (
@@ -68,11 +69,12 @@ class JobContext:
         return RootRelaxation(pairings.take(is_usable), primal[is_usable], duals, pool.lp_value, pool.is_complete)
 
     def finished(self, pairings: Pairings) -> Plan:
-        """With the locked pairings, in order of report, and at true cost."""
+        """The final plan: these pairings and the locked ones, in order of report and at true cost."""
         pairings = join([self.locked, pairings])
         pairings = self.whole.evaluate(pairings, pairings.facts["origin"])
         return self.whole.plan(pairings.take(np.lexsort((pairings.keys, pairings.legs[pairings.starts[:-1]]))))
 
     def true_cost(self, plan: Plan) -> float:
+        """A plan's cost with the locked pairings, and without the discount for keeping previous pairings."""
         bonus = self.problem.change_penalty * np.isin(plan.pairings.keys, self.problem.previous_pairings).sum()
         return float(plan.cost + bonus + self.locked.costs.sum())

@@ -35,11 +35,14 @@ class Plan:
 
     @cached_property
     def identity(self) -> int:
+        """A hash of the set of pairings, for finding duplicate plans."""
         return int(np.bitwise_xor.reduce(self.pairings.keys))
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
+    """One crew's set partitioning problem: the network, its duties, and the seat and base constraints."""
+
     network: Network
     duties: DutyList
     bases: tuple[int, ...]
@@ -49,11 +52,9 @@ class Problem:
     base_rows: BaseRows
     airports: Sequence[str]
     hook: Hook | None = None
-    target_gap: float = 0.0  # how near the relaxation is near enough; a loose one allows rougher prices and dives
-    previous_pairings: Array = field(
-        default_factory=lambda: np.zeros(0, np.uint64)
-    )  # keys of an earlier plan's pairings
-    change_penalty: float = 0.0  # taken off each favourite's cost, so that dropping it has to save this much
+    target_gap: float = 0.0  # relative gap to the root LP that suffices; a loose one allows rougher duals and dives
+    previous_pairings: Array = field(default_factory=lambda: np.zeros(0, np.uint64))  # an earlier plan's, by key
+    change_penalty: float = 0.0  # taken off each previous pairing's cost, so that dropping it has to save this much
     _charges: dict[int, float] = field(default_factory=dict)
 
     @property
@@ -62,16 +63,17 @@ class Problem:
 
     @property
     def has_loose_target(self) -> bool:
-        """Whether the target is loose enough for unsettled prices and quick dives to meet it."""
+        """Whether the target is loose enough for unconverged duals and quick dives to meet it."""
         return self.target_gap >= 0.02
 
     @property
     def row_count(self) -> int:
+        """The number of master rows: a covering row and a seat row for each leg, then the base rows."""
         return 2 * len(self.seats) + self.base_rows.size
 
     @property
     def longest_pairing(self) -> int:
-        """Minutes; where the rules set no limit, more than any sensible pairing lasts."""
+        """An upper bound on a pairing's minutes; where the rules set none, more than any sensible pairing lasts."""
         rules = self.network.rules[0]
         return min((int(rules["max_days"]) + 1) * DAY, int(rules["max_away"]), 40 * DAY)
 
@@ -79,7 +81,7 @@ class Problem:
         return replace(self, seats=seats)
 
     def without(self, locked: Pairings, is_closed: Array) -> "Problem":
-        """What is left to plan beside locked pairings, on the legs that are not closed to every other crew."""
+        """The problem that remains beside the locked pairings, with the legs marked `is_closed` barred altogether."""
         legs = self.network.legs.copy()
         legs["can_operate"][locked.operated] = False
         legs["can_operate"] &= ~is_closed
@@ -95,7 +97,7 @@ class Problem:
 
     @cached_property
     def initial_duals(self) -> Array:
-        """Roughly what each leg costs in a good plan, where crews fly about a quarter of their time away."""
+        """A first estimate of the legs' duals: their cost if crews fly about a quarter of their time away."""
         legs, rules = self.network.legs, self.network.rules[0]
         by_day = rules["day_rate"] + (legs["hotel_rate_in"].mean() / 2)
         away = rules["away_rate"] + rules["away_share"] + by_day / DAY
@@ -115,7 +117,7 @@ class Problem:
 
     @cached_property
     def uncovered_cost(self) -> float:
-        """More than a pairing costs that flies one leg and is otherwise as dear as the rules allow."""
+        """The LP's big-M for an uncovered leg: more than the dearest legal pairing that flies only that leg."""
         legs, rules = self.network.legs, self.network.rules[0]
         days = self.longest_pairing // DAY + 1
         by_day = (rules["away_rate"] + rules["away_share"] + rules["duty_rate"]) * DAY + rules["day_rate"]
@@ -125,13 +127,13 @@ class Problem:
         return float(2 * (days * (by_day + priced) + deadheading) + 20 * self.scale)
 
     def evaluate(self, flown: Pairings, origin: int | Array) -> Pairings:
-        """Price pairings afresh from their bases and legs; those that a rule or the hook rejects cost infinity."""
+        """Cost pairings afresh from their bases and legs; those that a rule or the hook rejects cost infinity."""
         return self.with_extras(
             evaluate(self.network, flown.starts, flown.legs, flown.deadheads, flown.facts["base"], origin)
         )
 
     def with_extras(self, pairings: Pairings) -> Pairings:
-        """Add to freshly evaluated costs what the kernels do not know about."""
+        """Add the hook's charges and the discount for previous pairings to freshly evaluated costs, in place."""
         if self.hook is not None:
             for number in np.flatnonzero(np.isfinite(pairings.costs)):
                 key, flown = int(pairings.keys[number]), slice(*pairings.starts[number : number + 2])
@@ -146,10 +148,12 @@ class Problem:
         return pairings
 
     def plan(self, pairings: Pairings) -> Plan:
+        """The `Plan` of pairings that are feasible together, with base charges in its cost."""
         cost = float(np.sort(pairings.costs).sum()) + self.base_rows.charge(pairings)
         return Plan(pairings, cost, int(self.to_operate.sum()) - len(pairings.operated))
 
     def count_by_leg(self, legs: Array) -> Array:
+        """How many times each leg of the timetable occurs in `legs`."""
         return np.bincount(legs, minlength=len(self.seats))
 
     def is_within_limits(self, pairings: Pairings) -> bool:
@@ -161,6 +165,7 @@ class Problem:
 def build_problem(
     timetable: Timetable, settings: Settings, crew: Crew, duties: Sequences, seats_left: Mapping[int, int]
 ) -> Problem:
+    """Build a crew's problem from its duties and the seats that other crews leave it."""
     network, codes = build_network(timetable, settings.rules, settings.bases, crew), airport_codes(timetable)
     quotas = np.minimum(seat_quotas(timetable, settings.rules), NEVER).astype(np.int64)
     seats = quotas.copy()

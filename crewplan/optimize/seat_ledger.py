@@ -23,14 +23,16 @@ class SeatLedger:
         return bool(((self.quotas != NEVER) & (self.quotas > 0)).any())
 
     def seats_of(self, pairings: pl.DataFrame) -> Counter[int]:
+        """The seats that the pairings take, by leg, on the legs that have a limit."""
         deadheaded = pairings.select("legs", "deadheads").explode("legs", "deadheads").filter("deadheads")["legs"]
         return Counter(leg for leg in deadheaded if self.quotas[leg] != NEVER)
 
     def enter(self, crew: Crew, pairings: pl.DataFrame) -> None:
+        """Record a crew's seats, in place of any that it held before."""
         self.taken[crew] = self.seats_of(pairings)
 
     def left_for(self, crew: Crew) -> dict[int, int]:
-        """What all the other crews leave, on the legs where they take any."""
+        """The seats that all the other crews leave, on the legs where they take any."""
         others = self._total(other for other in self.taken if other != crew)
         return {leg: max(0, int(self.quotas[leg]) - count) for leg, count in sorted(others.items())}
 
@@ -39,9 +41,11 @@ class SeatLedger:
         return +Counter({leg: count - int(self.quotas[leg]) for leg, count in self._total(self.taken).items()})
 
     def fits(self, seats: Counter[int], left: Mapping[int, int]) -> bool:
+        """Whether the seats are within `left`, or within the quota on legs that it does not list."""
         return all(count <= left.get(leg, self.quotas[leg]) for leg, count in seats.items())
 
     def frame(self, crews: list[Crew]) -> pl.DataFrame:
+        """The ledger in `LEDGER_SCHEMA`, for crews in planning order."""
         rows = []
         for leg in sorted(self._total(crews)):
             left = quota = int(self.quotas[leg])

@@ -36,8 +36,8 @@ from crewplan.records import (
 from crewplan.settings import Settings
 from crewplan.timetable.model import LEG_SCHEMA, Airport, Timetable
 
-DUTIES_PER_LEG = 40
-ROOT_SHARE = 0.4  # of a job's time, at most
+DUTIES_PER_LEG = 40  # the cap on duties is at least this many a leg, so that it grows with the month
+ROOT_SHARE = 0.4  # of a job's time, at most, for root column generation; the method needs the rest
 
 
 def duty_inputs(settings: Settings) -> dict[str, Any]:
@@ -59,6 +59,7 @@ def duty_inputs(settings: Settings) -> dict[str, Any]:
 
 
 def generate_duties(timetable: Timetable, settings: Settings, crew: Crew) -> DutySet:
+    """Enumerate a crew's legal duties, up to the cap on their number."""
     network = build_network(timetable, settings.rules, settings.bases, crew)
     bases = [airport_codes(timetable).index(base) for base in settings.bases]
     duties, is_complete = list_duties(
@@ -75,6 +76,7 @@ def generate_pairings(
     earlier: PairingPool | None,
     callbacks: SearchCallbacks,
 ) -> PairingPool:
+    """Build a job's pool by column generation at the root, warm-started from an earlier pool if there is one."""
     context = JobContext(timetable, settings, job, duties, callbacks)
     problem, legs = context.problem, len(context.problem.seats)
     root = None if earlier is None else context.root(earlier)
@@ -85,7 +87,7 @@ def generate_pairings(
 
         root = solve_root(problem, root, context.warm_start, job.seed, context.budget().part(ROOT_SHARE), show)
     else:
-        # A copy or a repair needs no new prices, and only the pairings that the relaxation used.
+        # A copy or a repair needs no new duals, and only the columns with a positive primal value.
         is_used = root.primal > 0
         pool = join([root.pool.take(is_used), context.warm_start]).distinct()
         primal = np.append(root.primal[is_used], np.zeros(pool.size - is_used.sum()))
@@ -109,6 +111,7 @@ def optimise(
     pool: PairingPool,
     callbacks: SearchCallbacks,
 ) -> CrewPlan:
+    """Choose a job's plan by the configured method, or repair its warm start; then bound it and explain any gaps."""
     context = JobContext(timetable, settings, job, duties, callbacks)
     problem, budget, root = context.problem, context.budget(pool.seconds), context.root(pool)
     is_bounded = duties.is_complete and not job.locked.height and job.closed_before is None
@@ -165,9 +168,9 @@ def optimise(
 
 def compile_kernels(method: str = "hybrid") -> None:
     """Compile the search's kernels, or load them from the cache, by planning one round trip."""
-    label = {"leg_id": ["out", "back"], "origin": ["A", "B"], "destination": ["B", "A"], "departure": [600, 720]}
+    flights = {"leg_id": ["out", "back"], "origin": ["A", "B"], "destination": ["B", "A"], "departure": [600, 720]}
     fixed = {"arrival": pl.col("departure") + 60, "fleet": pl.lit(""), "deadhead_only": pl.lit(False)}
-    legs = pl.concat([LEG_SCHEMA.to_frame(), pl.DataFrame(label).with_columns(**fixed)], how="diagonal")
+    legs = pl.concat([LEG_SCHEMA.to_frame(), pl.DataFrame(flights).with_columns(**fixed)], how="diagonal")
     timetable = Timetable(legs, {code: Airport(code) for code in "AB"})
     settings, crew, callbacks = (
         Settings.model_validate({"rules": "gerad", "bases": ["A"], "method": method}),

@@ -46,7 +46,7 @@ def test_a_limit_moves_work_when_it_is_hard_or_dear_enough(limit, bases, cost, e
 
 
 def test_the_zeren_balance_moves_work_to_the_base_with_the_crew(either_path):
-    # A's crew takes 1,380 minutes for "there" and "back", and B's 1,500 for "back" and "again"; the odd leg is a ride.
+    # A's crew takes 1,380 minutes for "there" and "back", B's 1,500 for "back" and "again"; the third is a deadhead.
     legs = [
         leg("there", "A", "B", "10:00", "10:30", deadhead_only=True),
         leg("back", "B", "A", "1 08:30", "1 09:00"),

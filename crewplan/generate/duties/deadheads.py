@@ -1,4 +1,4 @@
-"""Decide each duty's deadheads at the current prices, keeping only the choices that pricing could want."""
+"""Choose each duty's deadheads at the current duals, keeping only the undominated choices for pricing."""
 
 from typing import NamedTuple
 
@@ -9,10 +9,10 @@ from crewplan.generate.duties.depth_first import count_bits
 from crewplan.generate.duties.rules import measure_duty, sit_cost
 from crewplan.generate.network.records import DUTY, MAX_LEGS, NONE, Array, Network, Record, Sequences
 
-# How many choices to look at: those likely to pay, all that could (enough for exact pricing), or every legal one.
+# Which choices to keep: a heuristic few, every undominated one (enough for exact pricing), or every legal one.
 LIKELY, THOROUGH, EVERY = range(3)
 _MAX_OPTIONAL = 2  # deadheads that a LIKELY duty takes on legs that it could operate
-_BLOCK_STEP = 120  # under a rolling limit, block this much shorter is worth keeping
+_BLOCK_STEP = 120  # minutes; under a rolling limit, dominance compares block time in steps of this size
 
 
 class DutyList(NamedTuple):
@@ -24,6 +24,7 @@ class DutyList(NamedTuple):
 
 
 def cost_duties(network: Network, duties: Sequences) -> DutyList:
+    """Attach to each duty the cost that does not depend on its deadheads."""
     costs = np.empty(len(duties.starts) - 1)
     _fill_sit_costs(network, duties, costs)
     return DutyList(duties.starts, duties.legs, costs)
@@ -39,7 +40,7 @@ def _fill_sit_costs(net: Network, duties: Sequences, costs: Array) -> None:
 
 @kernel
 def usable_duties(duties: DutyList, numbers: Array, leg_costs: Array, max_forced_deadheads: int) -> Array:
-    """The duties that the offered legs allow, with at most `max_forced_deadheads` legs that can only be ridden."""
+    """The duties whose legs are all available, with at most `max_forced_deadheads` that can only be deadheads."""
     kept, count = np.empty(len(numbers), np.int32), 0
     for number in numbers:
         forced = 0
@@ -69,7 +70,7 @@ def _dominates(rules: Record, one: Record, other: Record) -> bool:
 
 @tiny_kernel
 def _is_outdone(chosen: Array, group: int, count: int, reduced: float, credit: float) -> bool:
-    """Whether a cheaper choice is at hand that is legal on every clock and has no deadhead at either end."""
+    """Whether a kept choice is at least as cheap, is legal on every clock and has no deadhead at either end."""
     for number in range(group, count):
         other = chosen[number]
         is_cheaper = other.reduced <= reduced and other.reduced + other.credit <= reduced + credit
@@ -96,6 +97,7 @@ def _keep(rules: Record, chosen: Array, group: int, count: int) -> int:
 
 @lean_kernel
 def _choose(net: Network, duties: DutyList, numbers: Array, leg_costs: Array, choice: int, chosen: Array) -> int:
+    """Fill `chosen` with the duties' deadhead choices. Returns their number, or NONE if it is too small."""
     rules = net.rules[0]
     count = group = 0
     group_first = group_last = NONE
@@ -138,7 +140,7 @@ def _choose(net: Network, duties: DutyList, numbers: Array, leg_costs: Array, ch
                         is_served = choice == LIKELY and duty.fits == -1
                         count = count + 1 if choice == EVERY else _keep(rules, chosen, group, count)
                 if is_served and extra == 0:
-                    # Operating everything is legal, so only a leg that is worth more ridden can improve on it.
+                    # Operating everything is legal, so only a deadhead of lower reduced cost can improve on it.
                     free = tempting
             if extra == free:
                 break
@@ -159,7 +161,7 @@ def choose_deadheads(network: Network, duties: DutyList, numbers: Array, leg_cos
 
 @lean_kernel
 def reprice(chosen: Array, legs: Array, leg_costs: Array, net: Network) -> None:
-    """Bring the reduced costs of chosen duties up to date with new prices."""
+    """Update the reduced costs of chosen duties for new duals, keeping their deadheads."""
     for duty in chosen:
         duty.reduced = duty.cost
         for step in range(duty.size):

@@ -20,7 +20,7 @@ _REST_MARGIN = 240  # real rests are longer than the gap that marks one
 
 
 class Needs(NamedTuple):
-    """Legs that no rested crew can reach, or rest after and get home. Their connections are never cut."""
+    """Masks of the legs that no rested crew can reach, or rest after and get home. Their connections are never cut."""
 
     feeder: Array
     way_home: Array
@@ -62,7 +62,7 @@ def _largest_slack(network: Network, needs: Needs, firsts: Array, most: int) -> 
 
 @kernel
 def gather(starts: Array, chosen: Array) -> tuple[Array, Array]:
-    """For some of the lists that are stored end to end: their new starts, and where their entries now are."""
+    """Select from lists that are stored end to end. Returns their new starts, and their entries' old positions."""
     new_starts = np.zeros(len(chosen) + 1, np.int64)
     for place, number in enumerate(chosen):
         new_starts[place + 1] = new_starts[place] + starts[number + 1] - starts[number]
@@ -92,7 +92,7 @@ def _legal_mask(net: Network, path: Array, size: int, hint: int, most_deadheads:
             forced |= 1 << step
         elif leg.can_deadhead:
             free |= 1 << step
-    # What worked without the last leg nearly always works with it, operated or ridden.
+    # What worked without the last leg nearly always works with it, operated or as a deadhead.
     for mask in (hint | forced, hint | forced | (free & 1 << (size - 1))):
         if count_bits(mask) <= most_deadheads and measure_duty(net, path, 0, size, mask, duty):
             return mask
@@ -113,7 +113,7 @@ def _search(net: Network, needs: Needs, firsts: Array, allowed_slack: int, most:
     scratch = np.zeros(1, DUTY)
     path, onward = np.zeros(MAX_LEGS + 1, np.int32), np.zeros(MAX_LEGS + 1, np.int64)
     masks, slack = np.zeros(MAX_LEGS + 1, np.int64), np.zeros(MAX_LEGS + 1, np.int64)
-    passed = np.zeros((MAX_LEGS + 1, 2), np.int64)  # connections passed over: to ride, and to operate
+    passed = np.zeros((MAX_LEGS + 1, 2), np.int64)  # connections passed over: deadhead-only, and operable
     # Extra pilots or a long haul can make a duty legal although its first legs alone are not.
     may_recover = rules.has_augmented[0] or rules.has_augmented[1] or rules.extended_leg_over != NEVER
     count = 0

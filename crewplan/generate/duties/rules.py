@@ -27,7 +27,7 @@ def connects(rules: Record, before: Record, after: Record) -> bool:
 
 @inner_kernel
 def sit_cost(net: Network, legs: Array, at: int, size: int) -> float:
-    """What a duty costs whichever of its legs are deadheads: its length and its connections."""
+    """The cost of a duty's length and connections, which is the same whichever legs are deadheads."""
     rules = net.rules[0]
     cost = rules.duty_rate * (net.legs[legs[at + size - 1]].release - net.legs[legs[at]].report)
     for step in range(at + 1, at + size):
@@ -63,6 +63,7 @@ def fits_clock(net: Network, duty: Record, minute: int, is_acclimated: bool) -> 
 
 @inner_kernel
 def longest_step(over: Array, then: Array, value: int) -> int:
+    """The largest `then` among the steps whose `over` the value exceeds, or 0."""
     longest = 0
     for step in range(len(over)):
         if value > over[step]:

@@ -24,6 +24,7 @@ def airport_codes(timetable: Timetable) -> list[str]:
 
 
 def build_network(timetable: Timetable, rules: RuleSet, bases: Sequence[str], crew: Crew) -> Network:
+    """Build one crew's flight network, with its connections, leg costs and flattened rules."""
     codes = airport_codes(timetable)
     flat, tables = flatten_rules(rules, crew)
     zones = sorted({airport.zone for airport in timetable.airports.values()})
@@ -42,6 +43,7 @@ def build_network(timetable: Timetable, rules: RuleSet, bases: Sequence[str], cr
 
 
 def local_times(network: Network, airports: Array, times: Array) -> Array:
+    """Convert UTC minutes to local minutes at the given airports."""
     quarter = np.clip((times - network.rules[0]["first_minute"]) // ZONE_STEP, 0, network.offsets.shape[1] - 1)
     return times + network.offsets[network.airports["zone"][airports], quarter]
 
@@ -103,6 +105,7 @@ def _link(network: Network) -> None:
 
 
 def _price_legs(network: Network, rules: RuleSet, codes: Sequence[str], rank: str) -> None:
+    """Fill in each leg's cost when operated and as a deadhead, and its hotel rates and days."""
     legs, rates, money = network.legs, leg_rates(rules.costs, rank), rules.costs.money
     legs["operate_cost"] = rates.operate_minute * legs["minutes"]
     legs["deadhead_cost"] = rates.deadhead + rates.deadhead_minute * legs["minutes"]
@@ -135,9 +138,9 @@ def _settle_clocks(network: Network, bases: Sequence[int]) -> None:
 
 
 def without_history(network: Network) -> Network:
-    """The same network less the rules that look back past the last duty, so that it allows every legal pairing.
+    """Relax the network by dropping the rules that look back past the last duty.
 
-    Pricing is exact on the result, which is what a lower bound needs.
+    The result allows every legal pairing, and pricing is exact on it, which is what a lower bound needs.
     """
     flat, tables = network.rules.copy(), network.tables
     rules = flat[0]

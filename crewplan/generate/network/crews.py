@@ -11,7 +11,7 @@ from crewplan.timetable import Timetable
 
 
 def pilots_needed(timetable: Timetable, rules: RuleSet) -> Array:
-    """Our pilots who operate each leg; none on a flight that is only for deadheading."""
+    """The number of our pilots who operate each leg; zero on a flight that is only for deadheading."""
     legs = timetable.legs
     minutes = (legs["arrival"] - legs["departure"]).to_numpy()
     by_rule = np.full(len(legs), rules.crew.pilots)

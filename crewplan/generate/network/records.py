@@ -76,16 +76,16 @@ RULES = _record(
 )
 
 # A duty with its deadheads decided. Its legs are `size` entries from `at` in a flat array, and bit i of `mask` marks
-# the i-th a deadhead. `fits` has a bit for each base clock under which its FDP is legal. `reduced` is its cost at the
-# legs' prices; `credit` is kept apart because a pairing is paid the larger of credit and a share of time away.
+# the i-th a deadhead. `fits` has a bit for each base clock under which its FDP is legal. `reduced` is its reduced cost
+# at the duals; `credit` is kept apart because a pairing is paid the larger of credit and a share of time away.
 DUTY = _record(
     "first last at size mask report release fdp_end block sectors leading trailing rest table bonus extended_limit "
     "fits",
     floats="cost credit reduced",
 )
 
-# A pairing so far. `ready` is the earliest departure after its rest, `deadline` its last local day. `by_time` and
-# `by_credit` are its reduced cost under the two ways of paying, and `estimate` bounds what it can finish at.
+# A partial pairing. `ready` is the earliest departure after its rest, `deadline` its last local day. `by_time` and
+# `by_credit` are its reduced cost under the two ways of paying, and `estimate` adds its completion bound.
 LABEL = _record(
     "ready kind parent duty last start deadline release duties deadheads clock anchor since rested_at nights "
     "night_sectors block fdp duty_time rolling_use",
@@ -94,8 +94,8 @@ LABEL = _record(
     flags="has_operated owes_rest is_overdue",
 )
 
-# What each leg is worth to one search: its cost less its price when operated, and plus its seat's price when ridden.
-# `half` is the credit for riding it, which is half that for operating it.
+# A leg's reduced cost: its cost less its covering row's dual when operated, or less its seat row's as a deadhead.
+# `half` is the credit for deadheading on it, which is half that for operating it.
 LEG_REDUCED_COST = _record("", floats="operate deadhead half", flags="can_operate can_deadhead")
 
 

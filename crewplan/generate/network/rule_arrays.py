@@ -23,6 +23,7 @@ class LegRates(NamedTuple):
 
 
 def leg_rates(costs: Costs, rank: str) -> LegRates:
+    """A rank's per-leg rates under the chosen objective."""
     pay, flight = getattr(costs.money.pay_per_hour, rank) / 60, getattr(costs.money.flight_per_hour, rank) / 60
     return {
         "money": LegRates(pay + flight, pay / 2, costs.money.deadhead_ticket),

@@ -1,4 +1,4 @@
-"""A list of pairings as arrays, and the kernel that judges and prices any list of legs as a pairing."""
+"""A list of pairings as arrays, and the kernel that checks and costs any list of legs as a pairing."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -41,7 +41,7 @@ FACTS = np.dtype(
 
 
 class Pairings(NamedTuple):
-    """Pairing i flies legs[starts[i]:starts[i + 1]], riding those marked in `deadheads`."""
+    """Pairings stored end to end: number i flies legs[starts[i]:starts[i + 1]], with `deadheads` marking each leg."""
 
     starts: Array
     legs: Array
@@ -62,10 +62,12 @@ class Pairings(NamedTuple):
 
     @property
     def operated(self) -> Array:
+        """The legs that are operated, over all the pairings."""
         return self.legs[~self.deadheads]
 
     @property
     def deadheaded(self) -> Array:
+        """The legs that are deadheads, once for each seat taken."""
         return self.legs[self.deadheads]
 
     @property
@@ -84,6 +86,7 @@ class Pairings(NamedTuple):
         return Pairings(starts, self.legs[positions], self.deadheads[positions], self.facts.take(numbers))
 
     def distinct(self) -> "Pairings":
+        """The pairings in order, without duplicates."""
         return self.take(np.sort(np.unique(self.keys, return_index=True)[1]))
 
 
@@ -92,6 +95,7 @@ def no_pairings() -> Pairings:
 
 
 def join(parts: Sequence[Pairings]) -> Pairings:
+    """Concatenate lists of pairings."""
     parts = [no_pairings(), *parts]
     offsets = np.cumsum([0, *(len(part.legs) for part in parts)])
     starts = [np.zeros(1, np.int64), *(part.starts[1:] + at for part, at in zip(parts, offsets, strict=False))]
@@ -121,7 +125,7 @@ def scratch_duties() -> Array:
 
 @inner_kernel
 def pairing_cost(net: Network, store: LabelStore, deadheads: Array, at: int, end: int, base: int) -> float:
-    """The cost of flying trail.legs[at:end] from a base, or infinity. The trail's trips and duties are scratch."""
+    """The cost of flying store.legs[at:end] from a base, or infinity. The store's labels and duties are scratch."""
     rules, legs = net.rules[0], store.legs
     if at == end or net.legs[legs[at]].origin != base:
         return np.inf
@@ -176,7 +180,7 @@ def _evaluate(net: Network, pairings: Pairings, labels: Array, duties: Array) ->
 
 @kernel
 def trace_paths(store: LabelStore, ends: Array) -> tuple[Array, Array, Array]:
-    """The starts, legs and deadheads of the pairings whose last trips are `ends`."""
+    """Follow parents back from the labels `ends`, and return those pairings' starts, legs and deadheads."""
     starts = np.zeros(len(ends) + 1, np.int64)
     for place, number in enumerate(ends):
         starts[place + 1] = starts[place]

@@ -1,4 +1,7 @@
-"""The backward pass of pricing: ignoring most rules, the least that getting home from each leg can cost."""
+"""Completion bounds for labeling: lower bounds on the reduced cost of returning to base from each leg.
+
+A backward pass computes them, with most rules relaxed.
+"""
 
 from typing import NamedTuple
 
@@ -12,16 +15,16 @@ _BLEND = 0.35  # the middle blend's weight on time away; credit decides the pay 
 
 
 class BaseDuals(NamedTuple):
-    """A base, and what its limits add to a pairing's cost at the current prices."""
+    """A base, and what the duals of its limit rows add to a pairing's reduced cost."""
 
     base: int
     block_minute: float
     away_minute: float
-    days_before: Array  # for each local day, the price of all days before it
+    days_before: Array  # for each local day, the negated duals of all earlier days, summed
 
 
 class CompletionBounds(NamedTuple):
-    """The least that the rest of a pairing can add, by leg (less `first`), duties left and blend.
+    """Lower bounds on the reduced cost of completing a label, by leg (less `first`), duties left and blend.
 
     Pay is the larger of two sums, so it is at least any blend of them; we bound three, or one when they are the same.
     """
@@ -34,7 +37,10 @@ class CompletionBounds(NamedTuple):
 
 @inner_kernel
 def time_cost(net: Network, base_duals: BaseDuals, time: int, through_day: int) -> float:
-    """A pairing pays for its time and days as this at its release (through that day) less this at its report."""
+    """The cumulative reduced cost of time away and days, up to `time`.
+
+    A pairing is charged this at its release (through that day) less this at its report.
+    """
     rules = net.rules[0]
     day = local_day(net, base_duals.base, time) + through_day
     by_minute = (rules.away_rate + base_duals.away_minute) * (time - rules.first_minute)
@@ -43,6 +49,7 @@ def time_cost(net: Network, base_duals: BaseDuals, time: int, through_day: int) 
 
 @kernel
 def completion_bounds(net: Network, duties: Array, base_duals: BaseDuals) -> CompletionBounds:
+    """Compute one base's completion bounds by a backward pass over `DUTY` records sorted by first leg."""
     rules, base = net.rules[0], base_duals.base
     blends = 3 if rules.pays_credit else 1
     first, end = duties[0].first, 0
@@ -92,6 +99,7 @@ def completion_bounds(net: Network, duties: Array, base_duals: BaseDuals) -> Com
 def completion_estimate(
     table: Array, blends: int, row: int, duties_left: int, by_time: float, by_credit: float
 ) -> float:
+    """A lower bound on the reduced cost of any pairing that completes a label: the largest over the blends."""
     column = duties_left * blends
     estimate = by_credit + table[row, column]
     if blends > 1:

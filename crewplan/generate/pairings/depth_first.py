@@ -12,6 +12,8 @@ from crewplan.generate.pairings.rules import LabelStore, can_depart, can_finish,
 
 
 class EnumerationLimits(NamedTuple):
+    """Caps on the depth-first enumeration of pairings."""
+
     pairings: int  # for a base
     steps: int  # duties tried, for a base
     pairings_per_start: int = NEVER  # for each first duty
@@ -36,7 +38,7 @@ def _search(
     net: Network, duties: Array, legs: Array, first_duty: Array, base: int, budget: EnumerationLimits
 ) -> tuple[Array, Array, Array, bool]:
     rules = net.rules[0]
-    # The search's own path comes first in the trail; each finished pairing is copied in after it.
+    # The search's own path comes first in the store; each finished pairing is copied in after it.
     store = LabelStore(np.empty(MAX_DUTIES + 2 + budget.pairings * rules.max_duties, LABEL), duties, legs)
     ends, free = np.empty(budget.pairings, np.int64), MAX_DUTIES + 2
     departure, choice = np.zeros(MAX_DUTIES + 2, np.int64), np.zeros(MAX_DUTIES + 2, np.int64)

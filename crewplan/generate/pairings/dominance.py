@@ -1,4 +1,4 @@
-"""Which of two unfinished trips at one place makes the other needless."""
+"""Dominance between labels at the same node, and bounded sets of undominated labels."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from crewplan.compiled import inner_kernel, tiny_kernel
 from crewplan.generate.network.records import DAY, LOCAL, NEVER, Array, Network, Record
 from crewplan.generate.pairings.rules import LabelStore
 
-# A trip as a candidate to fly on: `trip` is its place in the trail, and the costs include its rest so far.
+# A label awaiting extension: `label` is its index in the store, and the costs include its rest so far.
 CANDIDATE = np.dtype(
     [
         ("by_time", "f8"),
@@ -19,7 +19,7 @@ CANDIDATE = np.dtype(
     ],
     align=True,
 )
-# A trip's burden packs the counts in which less is always better, each under a guard bit, so that one subtraction
+# A label's `resources` packs the counts in which less is always better, each under a guard bit, so that one subtraction
 # compares them all: how early it started (24 bits), then six counts of 6 bits.
 _GUARDS = sum(1 << bit for bit in (23, 29, 35, 41, 47, 53, 59))
 _START_ROOM = (1 << 23) - 1
@@ -29,7 +29,7 @@ MONOTONE_RESOURCES = _START_ROOM | 31 << DUTIES_BIT | 31 << _ROLLING_USE_BIT
 
 @inner_kernel
 def pack_resources(net: Network, store: LabelStore, is_exact: bool, label: Record) -> None:
-    """Set the trip's burden, and its kind: trips of different kinds are never compared."""
+    """Set a label's packed resource vector, and its kind. Labels of different kinds never dominate each other."""
     rules = net.rules[0]
     started = label.start - rules.first_minute if is_exact and rules.max_away != NEVER else label.deadline
     if rules.max_days == NEVER and rules.max_away == NEVER and rules.long_pairing_cost == 0:
@@ -63,6 +63,7 @@ def _dominates(one: Record, other: Record) -> bool:
 
 @tiny_kernel
 def is_dominated(kept: Array, at: int, count: int, new: Record) -> bool:
+    """Whether a label in kept[at:at + count] dominates `new`."""
     for number in range(np.uint64(at), np.uint64(at + count)):  # noqa: SIM110 (Numba has no generators)
         if _dominates(kept[number], new):
             return True
@@ -71,7 +72,10 @@ def is_dominated(kept: Array, at: int, count: int, new: Record) -> bool:
 
 @inner_kernel
 def admit(kept: Array, at: int, count: int, width: int, new: Record) -> int:
-    """Add to the undominated set kept[at:at + count]. Returns its new size, negated if one had to go for room."""
+    """Add a label to the undominated set kept[at:at + count], which holds at most `width`.
+
+    Returns the set's new size, negated if the label with the worst estimate was dropped for room.
+    """
     if is_dominated(kept, at, count, new):
         return count
     number, end = at, at + count

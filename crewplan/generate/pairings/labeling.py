@@ -1,8 +1,8 @@
-"""Find pairings that cost less than their legs are worth: label-setting over the duties, one base at a time.
+"""The pricing subproblem: a resource-constrained shortest path over the duty network, solved by labeling.
 
-A backward pass, which ignores most rules, bounds the cheapest way home from every leg. The forward pass then sweeps
-the departures in time order and keeps, at each arrival, the trips that no other trip dominates and that the bound
-still allows to pay.
+It returns one base's pairings of negative reduced cost. A backward pass, with most rules relaxed, gives a completion
+bound for every leg. The forward pass then sweeps the departures in time order and keeps, at each arrival, the
+undominated labels whose completion bound still allows a negative reduced cost.
 """
 
 from typing import NamedTuple
@@ -37,21 +37,28 @@ class Span(NamedTuple):
 
 
 class LabelingParams(NamedTuple):
-    width: int  # trips kept at each arrival
+    """How thorough one labeling pass is, and which pairings it reports."""
+
+    width: int  # labels kept at each arrival
     is_exact: bool  # compare start times to the minute
     threshold: float  # report pairings whose reduced cost is below this
 
 
 class Found(NamedTuple):
+    """The pairings of one labeling pass, with their reduced costs."""
+
     starts: Array
     legs: Array
     deadheads: Array
     reduced: Array
-    is_exhaustive: bool  # no trip was dropped for want of room
+    is_exhaustive: bool  # no label was dropped for want of room
 
 
 def price(network: Network, duties: Array, legs: Array, base_duals: BaseDuals, params: LabelingParams) -> Found:
-    """The best pairing for each last leg and number of duties, where that beats the threshold."""
+    """Solve one base's pricing subproblem.
+
+    Returns the best pairing for each last leg and number of duties, where its reduced cost is below the threshold.
+    """
     if len(duties) == 0:
         return Found(np.zeros(1, np.int64), legs[:0], np.zeros(0, np.bool_), np.zeros(0), True)
     return Found(*_sweep(network, duties, legs, base_duals, params, completion_bounds(network, duties, base_duals)))
@@ -59,7 +66,7 @@ def price(network: Network, duties: Array, legs: Array, base_duals: BaseDuals, p
 
 @inner_kernel
 def _is_settled(net: Network, labels: Array, at: int, count: int, arrival: Record, leg: Record) -> bool:
-    """Whether trips that arrived on one leg have rested so long that waiting on treats them like any others."""
+    """Whether one arrival's labels have rested long enough to be compared with all others waiting at the airport."""
     rules = net.rules[0]
     if rules.max_rest != NEVER or leg.departure - arrival.arrival < rules.short_rest:
         return False
@@ -91,18 +98,18 @@ def _queue_arrivals(net: Network, duties: Array, first: int, rows: int) -> tuple
 
 
 class Sweep(NamedTuple):
-    """The forward pass's working arrays. A leg's trips are at `width` times its row in the trail."""
+    """The forward pass's working arrays. A leg's labels are at `width` times its row in the store."""
 
-    counts: Array  # trips at each arrival
+    counts: Array  # labels at each arrival
     cutoffs: Array  # the worst estimate among them, once there is no more room
     best: Array  # the least reduced cost of a finished pairing, by last leg and duties
-    heads: Array  # by airport: the first arrival whose trips have not joined `waiting`
+    heads: Array  # by airport: the first arrival whose labels have not joined `waiting`
     following: Array
-    waiting: Array  # CANDIDATE, by airport: trips in a long rest, costed without the day that they leave the hotel
+    waiting: Array  # CANDIDATE, by airport: labels in a long rest, costed without the day that they leave the hotel
     waiting_counts: Array
-    leaving: Array  # CANDIDATE: the trips that can take the current departure
+    leaving: Array  # CANDIDATE: the labels that can take the current departure
     spare: Array  # one CANDIDATE
-    drops: Array  # one count, of trips dropped for want of room
+    drops: Array  # one count, of labels dropped for want of room
 
 
 @tiny_kernel
@@ -121,7 +128,7 @@ def _add_candidate(
     row: int,
     count: int,
 ) -> int:
-    """Put `sweep.spare` among the trips that leave on a leg, if it can still pay."""
+    """Admit `sweep.spare` to the labels that leave on a leg, unless its completion bound prunes it."""
     new = sweep.spare[0]
     duties_left = net.rules[0].max_duties - store.labels[new.label].duties
     new.estimate = completion_estimate(bounds.before, bounds.blends, row, duties_left, new.by_time, new.by_credit)
@@ -145,7 +152,7 @@ def _is_in_time(net: Network, base: int, label: Record, leg: Record) -> bool:
 def _gather_rested(
     net: Network, store: LabelStore, sweep: Sweep, bounds: CompletionBounds, params: LabelingParams, base: int, row: int
 ) -> int:
-    """Fill `sweep.leaving` with the trips that can start a duty on a leg after their rest."""
+    """Fill `sweep.leaving` with the labels that can start a duty on a leg after their rest."""
     leg, width, new = net.legs[bounds.first + row], params.width, sweep.spare[0]
     airport, room = leg.origin, 4 * width
     rate = 0.0 if airport == base else leg.hotel_rate_out
@@ -195,7 +202,7 @@ def _final_cost(net: Network, base_duals: BaseDuals, label: Record) -> float:
 def _add_label(
     net: Network, store: LabelStore, sweep: Sweep, params: LabelingParams, base_duals: BaseDuals, number: int, row: int
 ) -> None:
-    """Check in full `sweep.spare` flown on by one duty, and keep it if it finishes well or can go on."""
+    """Extend `sweep.spare` by one duty under all the rules. Keep it as a best pairing, a label to extend, or both."""
     rules, base, width, new = net.rules[0], base_duals.base, params.width, sweep.spare[0]
     before, label = store.labels[new.label], store.labels[len(store.labels) - 1]
     if not extend_label(net, store, base, before, new.label if before.duties else NONE, number, label):
@@ -228,7 +235,7 @@ def _extend_labels(
     span: Span,
     count: int,
 ) -> None:
-    """Extend each leaving trip by each duty in the span. Cheap tests come first, since nearly all extensions fail."""
+    """Extend each leaving label by each duty in the span. Cheap tests come first, since nearly all extensions fail."""
     rules, width, new = net.rules[0], params.width, sweep.spare[0]
     most_duties, blends = rules.max_duties, bounds.blends
     for number in range(span.start, span.end):
@@ -251,7 +258,7 @@ def _extend_labels(
                 bounds.after, blends, row, 0, by_time, by_credit
             )
             if not is_wanted and can_go_on and duties < most_duties and estimate < sweep.cutoffs[row]:
-                # At best the new trip carries only those burdens that never ease.
+                # At best the new label carries only the resources that never decrease.
                 new.resources = (leaving.resources & MONOTONE_RESOURCES) + (1 << DUTIES_BIT)
                 new.kind = leaving.kind & ~1 if duty.sectors else leaving.kind
                 is_wanted = not is_dominated(store.labels, row * width, sweep.counts[row], new)
@@ -263,8 +270,9 @@ def _extend_labels(
 def _sweep(
     net: Network, duties: Array, legs: Array, base_duals: BaseDuals, params: LabelingParams, bounds: CompletionBounds
 ) -> tuple[Array, Array, Array, Array, bool]:
+    """Run the forward labeling pass over the departures in time order."""
     rules, base, width, rows = net.rules[0], base_duals.base, params.width, len(bounds.after)
-    # The trail holds each arrival's trips, then the best finished pairings, then a crew at home and a spare.
+    # The store holds each arrival's labels, then the best finished pairings, then the source label and a spare.
     store = LabelStore(np.empty(rows * (width + rules.max_duties) + 2, LABEL), duties, legs)
     at_home = len(store.labels) - 2
     heads, following = _queue_arrivals(net, duties, bounds.first, rows)
@@ -299,6 +307,6 @@ def _sweep(
             number += 1
         if count:
             _extend_labels(net, store, sweep, bounds, params, base_duals, Span(start, number), count)
-    paying = np.flatnonzero(sweep.best < params.threshold)
-    starts, flown, deadheads = trace_paths(store, paying + rows * width)
-    return starts, flown, deadheads, sweep.best[paying], sweep.drops[0] == 0
+    improving = np.flatnonzero(sweep.best < params.threshold)
+    starts, flown, deadheads = trace_paths(store, improving + rows * width)
+    return starts, flown, deadheads, sweep.best[improving], sweep.drops[0] == 0

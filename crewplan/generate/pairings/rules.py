@@ -1,4 +1,7 @@
-"""The compiled rules and costs that span duties. Every search builds its pairings through these."""
+"""The compiled rules and costs that span duties: the resource extension functions of labeling.
+
+Every search builds its pairings through these.
+"""
 
 from typing import NamedTuple
 
@@ -19,11 +22,11 @@ from crewplan.generate.network.records import (
     Record,
 )
 
-ROLLING_USE_STEPS = 8  # how finely a trip notes its nearness to a rolling limit
+ROLLING_USE_STEPS = 8  # a label records its use of a rolling limit in this many steps
 
 
 class LabelStore(NamedTuple):
-    """Where a search keeps its trips. Each names its last duty and its parent, so rules can look back."""
+    """A search's labels. Each names its last duty and its parent label, so that rules can look back."""
 
     labels: Array  # LABEL
     duties: Array  # DUTY
@@ -32,7 +35,7 @@ class LabelStore(NamedTuple):
 
 @inner_kernel
 def start_label(net: Network, base: int, report: int, label: Record) -> None:
-    """A crew at home, rested and acclimated, about to report."""
+    """Initialise the source label: a crew at its base, rested and acclimated, about to report."""
     label.start = label.release = label.rested_at = label.since = report
     label.deadline = local_day(net, base, report) + min(net.rules[0].max_days, 100_000) - 1
     label.duties = label.deadheads = label.nights = label.night_sectors = 0
@@ -43,12 +46,13 @@ def start_label(net: Network, base: int, report: int, label: Record) -> None:
 
 @tiny_kernel
 def can_depart(net: Network, label: Record, leg: Record) -> bool:
-    """Whether the rest between a trip's last duty and this leg is legal."""
+    """Whether the rest between a label's last duty and this leg is legal."""
     return leg.departure >= label.ready and leg.report - label.release <= net.rules[0].max_rest
 
 
 @tiny_kernel
 def rest_cost(net: Network, base: int, before: Record, after: Record) -> float:
+    """The cost of the rest between two legs: any short-rest penalty, and the hotel if away from base."""
     rules = net.rules[0]
     cost = rules.short_rest_rate * max(0, rules.short_rest - (after.departure - before.arrival))
     if before.destination != base:
@@ -58,6 +62,7 @@ def rest_cost(net: Network, base: int, before: Record, after: Record) -> float:
 
 @tiny_kernel
 def can_finish(net: Network, base: int, label: Record) -> bool:
+    """Whether a label is a complete legal pairing."""
     return (
         net.legs[label.last].destination == base
         and label.has_operated
@@ -68,7 +73,7 @@ def can_finish(net: Network, base: int, label: Record) -> bool:
 
 @inner_kernel
 def away_cost(net: Network, base: int, start: int, release: int, credit: float) -> float:
-    """The part of a pairing's cost that is known only once it is whole."""
+    """The part of a pairing's cost that is known only once it is complete: time away, days and credit."""
     rules = net.rules[0]
     days = local_day(net, base, release) - local_day(net, base, start) + 1
     cost = rules.away_rate * (release - start) + rules.day_rate * days
@@ -211,9 +216,9 @@ def _ready_after(net: Network, base: int, duty: Record, minute: int, is_acclimat
 def extend_label(
     net: Network, store: LabelStore, base: int, before: Record, parent: int, number: int, label: Record
 ) -> bool:
-    """Write into `trip` the trip `before` followed by duty `number`, and tell whether that is legal.
+    """Extend the label `before` by duty `number` into `label`, and tell whether the extension is legal.
 
-    `parent` is where `before` stands in the trail, or NONE for a crew at home. The caller has checked `can_depart`.
+    `parent` is the index of `before` in the store, or NONE for the source label. The caller has checked `can_depart`.
     """
     rules, duty = net.rules[0], store.duties[number]
     if before.duties >= rules.max_duties or duty.release - before.start > rules.max_away:

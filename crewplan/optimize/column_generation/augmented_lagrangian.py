@@ -1,9 +1,9 @@
-"""The master LP, solved by the method of multipliers with coordinate descent.
+"""Solve the restricted master LP by an augmented Lagrangian (the method of multipliers) with coordinate descent.
 
-Each row's price stays in a box, which is the same as letting the row be missed at a cost: above, an uncovered leg;
+Each row's dual stays in a box, which is the same as letting the row be violated at a cost: above, an uncovered leg;
 below, a deadhead or an exceeded limit. A sweep visits the promising columns in random order, and costs one pass over
-them. The method starts warm from the last answer and moves prices by small steps, which keeps column generation
-stable, and its prices are central, as an interior point's are.
+them. The method starts warm from the last solution and moves the duals by small steps, which stabilises column
+generation, and its duals are central, as an interior point's are.
 """
 
 from typing import NamedTuple
@@ -24,19 +24,23 @@ class Columns(NamedTuple):
 
 
 class Rows(NamedTuple):
+    """The LP's rows: right-hand sides (`targets`), duals, the duals' boxes and the penalty parameters."""
+
     live: Array  # numbers of the rows in use; the other arrays are indexed by these
     targets: Array
     duals: Array
     dual_lower: Array
     dual_upper: Array
-    penalty_parameter: Array  # how far a unit of shortfall moves the price
+    penalty_parameter: Array  # how far a unit of shortfall moves the dual
 
 
 class SweepParams(NamedTuple):
+    """The iteration counts and step length of one call of `improve`."""
+
     scans: int  # looks at the whole pool
     sweeps: int  # over the promising columns, after each look
     margin: float  # a column is promising when its reduced cost is below this
-    step: float  # share of the way that prices move after each sweep
+    step: float  # share of the way that the duals move after each sweep
     seed: int
 
 
@@ -50,6 +54,7 @@ def _reduced_cost(columns: Columns, column: int, duals: Array) -> float:
 
 @kernel
 def reduced_costs(columns: Columns, duals: Array) -> Array:
+    """Each column's reduced cost at these duals."""
     reduced = np.empty(len(columns.costs))
     for column in range(len(reduced)):
         reduced[column] = _reduced_cost(columns, column, duals)
@@ -77,7 +82,11 @@ def _pack(columns: Columns, chosen: Array, penalty_parameter: Array) -> tuple[Co
 def _sweep(
     columns: Columns, ease: Array, primal: Array, rows: Rows, pulled: Array, trial: Array, span: tuple[int, int]
 ) -> None:
-    """Move each column to its best share. `trial` holds the prices that the shortfalls pull to, kept in their boxes."""
+    """Minimise the augmented Lagrangian along each column of the span in turn.
+
+    `pulled` holds the multiplier estimates, which are the duals plus penalty times shortfall, and `trial` their
+    projection on the dual box.
+    """
     for column in range(span[0], span[1]):
         change = max(-primal[column], -_reduced_cost(columns, column, trial) * ease[column])
         if change != 0:
@@ -107,7 +116,7 @@ def _shuffle(values: Array, state: int) -> int:
 
 @kernel
 def improve(columns: Columns, rows: Rows, primal: Array, schedule: SweepParams) -> Array:
-    """Move `shares` and `rows.prices` towards the optimum. Returns each row's shortfall."""
+    """Move `primal` and `rows.duals` towards the optimum, in place. Returns each row's shortfall."""
     shortfalls = rows.targets.copy()
     for column in range(len(primal)):
         if primal[column] > 0:

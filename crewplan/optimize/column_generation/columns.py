@@ -11,6 +11,7 @@ from crewplan.optimize.problem import Problem
 
 
 def as_columns(problem: Problem, pairings: Pairings) -> Columns:
+    """The pairings' columns and costs, in the form that the kernels read."""
     if problem.base_rows.size:
         extra = problem.base_rows.matrix(pairings)
         starts, rows, weights = extra.indptr, extra.indices, extra.data
@@ -23,6 +24,7 @@ def as_columns(problem: Problem, pairings: Pairings) -> Columns:
 
 
 def as_matrix(problem: Problem, pairings: Pairings) -> sparse.csc_array:
+    """The pairings' columns as a SciPy matrix."""
     columns = as_columns(problem, pairings)
     shape = problem.row_count, pairings.size
     return sparse.csc_array((columns.weights.astype(float), columns.rows.astype(np.int64), columns.starts), shape=shape)
@@ -53,7 +55,7 @@ def _columns(pairings: Pairings, seats: Array, base_part: Columns) -> Columns:
 
 @kernel
 def spread_out(pairings: Pairings, order: Array, room: Array, overlap: float) -> Array:
-    """Take pairings in the given order, skipping those with more than a share `overlap` of their legs out of room."""
+    """Select columns that overlap little: in order, skip any with more than `overlap` of its legs out of `room`."""
     starts, legs, deadheads = pairings.starts, pairings.legs, pairings.deadheads
     taken, count = np.empty(len(order), np.int64), 0
     for number in order:
@@ -70,7 +72,7 @@ def spread_out(pairings: Pairings, order: Array, room: Array, overlap: float) ->
 
 @kernel
 def count_barred(pairings: Pairings, leg_costs: Array) -> Array:
-    """For each pairing, how many of its legs are not on offer in the way that it flies them."""
+    """For each pairing, how many of its legs are closed to the way that it flies them, operated or deadhead."""
     barred = np.zeros(len(pairings.facts), np.int32)
     for number in range(len(barred)):
         for step in range(pairings.starts[number], pairings.starts[number + 1]):
@@ -113,7 +115,7 @@ def fitting(columns: Columns, room: Array) -> Array:
 
 @kernel
 def shave(columns: Columns, duals: Array, legs: int) -> None:
-    """For each column in turn, lower its legs' prices equally until it no longer pays."""
+    """For each column in turn, lower its legs' duals equally until its reduced cost is no longer negative."""
     for column in range(len(columns.costs)):
         excess, operated = -columns.costs[column], 0
         for entry in range(columns.starts[column], columns.starts[column + 1]):

@@ -1,4 +1,4 @@
-"""From the relaxation to a plan: fix the pairings that it likes best, price again, and repeat."""
+"""The diving heuristic: fix the columns with the largest primal values, generate columns again, and repeat."""
 
 import time
 from typing import NamedTuple
@@ -8,20 +8,30 @@ import numpy as np
 from crewplan.generate.network.records import Array
 from crewplan.generate.pairings.arrays import Pairings
 from crewplan.optimize.column_generation.columns import as_columns, fitting
-from crewplan.optimize.column_generation.restricted_master import RestrictedMaster
+from crewplan.optimize.column_generation.restricted_master import MIN_PRIMAL, RestrictedMaster
 from crewplan.stopping import Budget
 
 
 class DiveParams(NamedTuple):
+    """How large a dive's steps are, and how much column generation follows each."""
+
     share: float = 0.1  # of the open legs to fix at each step
     rounds: int = 2  # of pricing after each step
-    width: int = 12
-    noise: float = 0.1  # how far chance may reorder the candidates
+    width: int = 12  # labels kept at each arrival
+    noise: float = 0.1  # largest relative perturbation of the primal values that rank the columns
 
 
-SURE, LIKELY = 0.97, 0.5  # shares of pairings that are always fixed, and that are fixed as far as the pace asks
-SCANS = 8
-_MAX_RETRIES = 2
+SURE = 0.97  # a column with a larger primal value is as good as integral, and is always fixed
+LIKELY = 0.5  # a column with a larger primal value is fixed as far as the step's size allows
+MIN_STEP_DIVISOR = 4  # with few likely columns a step still fixes a quarter of its size, so that the dive advances
+SCANS = 8  # of the pool in each master solve; fewer than at the root, since each starts near its optimum
+_MAX_RETRIES = 2  # steps in a row with nothing to fix, after which the open legs stay uncovered
+MAX_ROUNDS_FACTOR = 4  # times DiveParams.rounds, while duals still rise: a fixing may have left a leg without columns
+DIVE_BOX_GROWTH = 2.5  # factor a round; faster than at the root, since a step has few rounds
+MIN_ROUND_GAIN = 0.02  # of Problem.scale; a round that gains less has tailed off, and ends the step
+LATE_WIDTH = 3  # labels kept at each arrival once time is up, when any plan will do
+MAX_HURRY = 0.7  # of the open legs fixed in one step when time is short; pricing still has a turn for the rest
+_MIN_SECONDS = 1e-9  # avoids dividing by zero when time is up
 
 
 def dive(lp: RestrictedMaster, dive_params: DiveParams, budget: Budget, cutoff: float = np.inf) -> Pairings | None:
@@ -44,25 +54,25 @@ def dive(lp: RestrictedMaster, dive_params: DiveParams, budget: Budget, cutoff: 
         else:
             lp.force_cover()
         is_late = budget.is_spent
-        for number in range(1 if is_late else 4 * dive_params.rounds):
-            is_rising = lp.widen_dual_box(2.5)
+        for number in range(1 if is_late else MAX_ROUNDS_FACTOR * dive_params.rounds):
+            is_rising = lp.widen_dual_box(DIVE_BOX_GROWTH)
             if number >= dive_params.rounds and not is_rising:
                 break
-            gain = lp.generate(3 if is_late else dive_params.width, budget)
+            gain = lp.generate(LATE_WIDTH if is_late else dive_params.width, budget)
             if gain or is_rising:
                 lp.solve(SCANS)
-            if gain < 0.02 * lp.problem.scale and not is_rising:
+            if gain < MIN_ROUND_GAIN * lp.problem.scale and not is_rising:
                 break
         if lp.fixed.costs.sum() + lp.value > cutoff:
             return None
         # Steps get cheaper as legs are fixed, so what is left takes about this step's time over the share.
-        hurry = min(0.7, (time.monotonic() - began) / max(budget.seconds_left, 1e-9))
+        hurry = min(MAX_HURRY, (time.monotonic() - began) / max(budget.seconds_left, _MIN_SECONDS))
     return lp.fixed
 
 
 def _choose(lp: RestrictedMaster, share: float, noise: float, is_hurried: bool) -> Array:
-    """Pairings to fix together: the largest shares that fit beside each other."""
-    used = np.flatnonzero(lp.primal > 1e-3)
+    """The columns to fix in one step: those with the largest primal values that are feasible together."""
+    used = np.flatnonzero(lp.primal > MIN_PRIMAL)
     score = np.minimum(lp.primal[used], 1) * (1 + noise * lp.rng.random(len(used)))
     used = used[np.argsort(-score, kind="stable")]
     is_hard = np.concatenate([np.ones(2 * lp.legs, bool), np.isinf(lp.problem.base_rows.excess_costs)])
@@ -70,5 +80,5 @@ def _choose(lp: RestrictedMaster, share: float, noise: float, is_hurried: bool) 
     primal, legs = lp.primal[used], np.cumsum(np.diff(lp.pool.starts)[used])
     wanted = 1 + int(np.searchsorted(legs, share * lp.is_open.sum()))
     if not is_hurried:
-        wanted = min(wanted, max(1, wanted // 4, int((primal > LIKELY).sum())))
+        wanted = min(wanted, max(1, wanted // MIN_STEP_DIVISOR, int((primal > LIKELY).sum())))
     return used[: max(wanted, int((primal > SURE).sum()))]

@@ -1,4 +1,4 @@
-"""Pairing generation for a whole month: a depth-first pool, grown by prices until little is gained."""
+"""Column generation at the root: start from a depth-first pool, then price and re-solve until it tails off."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -15,18 +15,27 @@ from crewplan.optimize.column_generation.uncovered import pairings_through
 from crewplan.optimize.problem import Problem
 from crewplan.stopping import Budget
 
-# Early prices are rough, so pricing starts narrow and widens once a round could save less than a share of the cost.
+# Pricing levels: labels kept at each arrival, and the share of the avoidable cost below which a round's gain ends
+# the level. Early duals are rough, so pricing starts narrow.
 WIDTHS = ((3, 0.05), (8, 0.01), (32, 0.0004))
-REPLAN_WIDTHS = ((3, 0.05), (6, 0.004))  # most of the plan will stay, so rough prices do
-CLOSE = 0.003  # when time runs out with more than this to gain, the LP's value is not reported
-MAX_ROUNDS, MAX_QUIET_ROUNDS = 80, 6  # quiet ones gain little, and only wait for prices that still rise
-SCANS = 12
+REPLAN_WIDTHS = ((3, 0.05), (6, 0.004))  # most of the plan will stay, so rough duals do
+TARGET_GAP_SHARE = 0.25  # a level also ends on a gain below this share of the target gap, leaving the rest to the dives
+MAX_VIOLATION = 0.05  # mean violation of a covering row; above it the duals are too rough for a small gain to count
+CLOSE = 0.003  # of the avoidable cost; when time runs out with more to gain, the LP's value is not reported
+MAX_ROUNDS, MAX_QUIET_ROUNDS = 80, 6  # quiet rounds gain little, and only wait for duals that still rise
+EARLY_BOX_GROWTH, LATE_BOX_GROWTH = 1.4, 2.0  # factors a round; slower on the first level, where the pool is still poor
+SCANS = 12  # of the pool in each master solve; a rough solve does, since the next round changes the pool
+FINAL_PENALTY_FACTORS = (4, 0.25)  # on the penalty parameter in the last two solves; the second undoes the first
+FINAL_SCANS = 2 * SCANS  # in each of those solves, whose result is kept
+BASE_DUAL_SCANS = 8 * SCANS  # to recompute the base rows' duals, which start again from zero
+STEPS_PER_PAIRING = 100  # duties that the first pool's search may try for each pairing, so that dead ends cost little
+# Up to this many duties, pairings and steps, enumerating every pairing is quick and allows an exact solve.
 _SMALL_DUTIES, _SMALL_POOL = 600, depth_first.EnumerationLimits(pairings=20_000, steps=2_000_000)
 
 
 @dataclass(frozen=True, eq=False)
 class RootRelaxation:
-    """The month's relaxation, from which every dive and mutation starts."""
+    """The LP relaxation of the whole month, from which every dive and mutation starts."""
 
     pool: Pairings
     primal: Array
@@ -57,7 +66,7 @@ def first_pool(lp: RestrictedMaster, budget: Budget, choices: int = 2, per_start
     firsts = duties["first"][order]
     best = duties.take(order[np.arange(len(order)) - np.searchsorted(firsts, firsts) < choices])
     allowance = depth_first.EnumerationLimits(
-        per_start * len(best), 100 * per_start * len(best), per_start, 100 * per_start
+        per_start * len(best), STEPS_PER_PAIRING * per_start * len(best), per_start, STEPS_PER_PAIRING * per_start
     )
     found, _ = depth_first.list_pairings(problem.network, best, problem.duties.legs, problem.bases, allowance)
     return problem.with_extras(found)
@@ -66,14 +75,14 @@ def first_pool(lp: RestrictedMaster, budget: Budget, choices: int = 2, per_start
 def converge(
     lp: RestrictedMaster, budget: Budget, is_warm: bool, on_round: Callable[[float], None] = lambda value: None
 ) -> bool:
-    """Price and solve in turn. Tells whether it got close enough for the LP's value to mean something."""
+    """Run column generation until it tails off or time runs out. Tells whether the LP's value is fit to report."""
     widths = REPLAN_WIDTHS if lp.problem.change_penalty else WIDTHS
     level = len(widths) - 2 if is_warm else 0
     quiet_rounds = 0
     lp.solve(SCANS)
     for _ in range(MAX_ROUNDS):
-        width, enough = widths[level][0], max(widths[level][1], lp.problem.target_gap / 4)
-        is_rising = lp.widen_dual_box(2.0 if level else 1.4)
+        width, enough = widths[level][0], max(widths[level][1], lp.problem.target_gap * TARGET_GAP_SHARE)
+        is_rising = lp.widen_dual_box(LATE_BOX_GROWTH if level else EARLY_BOX_GROWTH)
         gain = lp.generate(width, budget)
         lp.solve(SCANS)
         lp.prune()
@@ -81,14 +90,14 @@ def converge(
         if budget.is_spent:
             return level == len(widths) - 1 and gain <= CLOSE * lp.problem.avoidable(lp.value)
         missed = np.abs(lp.shortfalls[: lp.legs][lp.is_open & ~lp.is_lost])
-        if gain <= enough * lp.problem.avoidable(lp.value) and missed.sum() <= 0.05 * len(missed):
+        if gain <= enough * lp.problem.avoidable(lp.value) and missed.sum() <= MAX_VIOLATION * len(missed):
             quiet_rounds += level == len(widths) - 1
             if quiet_rounds > (MAX_QUIET_ROUNDS if is_rising and not lp.problem.has_loose_target else 0):
                 break
             level = min(level + 1, len(widths) - 1)
-    for factor in (4, 0.25):  # stiffer rows for a while close the last of the gap sooner
+    for factor in FINAL_PENALTY_FACTORS:  # a larger penalty for a while closes the last gap sooner
         lp.rows.penalty_parameter[:] *= factor
-        lp.solve(2 * SCANS)
+        lp.solve(FINAL_SCANS)
     return True
 
 
@@ -100,7 +109,7 @@ def solve_root(
     budget: Budget,
     on_round: Callable[[float], None],
 ) -> RootRelaxation:
-    """Solve the month's relaxation, starting from an earlier one if there is one."""
+    """Solve the root LP by column generation, warm-started from an earlier root if there is one."""
     duals = None if earlier is None else earlier.duals
     lp = RestrictedMaster(Pricer(problem, problem.to_operate), duals, np.random.default_rng(seed), PRICED)
     everything = every_pairing(problem)
@@ -124,10 +133,10 @@ def with_missing_legs(problem: Problem, root: RootRelaxation, budget: Budget) ->
 
 
 def with_base_duals(problem: Problem, root: RootRelaxation) -> RootRelaxation:
-    """Work out again the prices of the base limits, which a stored pool does not hold."""
+    """Recompute the duals of the base rows, which a stored pool does not hold."""
     if not problem.base_rows.size:
         return root
     lp = RestrictedMaster(Pricer(problem, problem.to_operate), root.duals, np.random.default_rng(0), PRICED)
     lp.add(root.pool, root.primal)
-    lp.solve(8 * SCANS)
+    lp.solve(BASE_DUAL_SCANS)
     return replace(root, pool=lp.pool, primal=lp.primal, duals=lp.rows.duals)

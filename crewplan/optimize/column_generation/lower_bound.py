@@ -1,4 +1,4 @@
-"""A lower bound that holds over all legal pairings: prices at which exact pricing finds nothing that pays."""
+"""A lower bound over all legal pairings: the value of duals at which no pairing has a negative reduced cost."""
 
 from dataclasses import dataclass, replace
 
@@ -19,27 +19,32 @@ from crewplan.optimize.column_generation.restricted_master import RestrictedMast
 from crewplan.optimize.problem import Problem
 from crewplan.stopping import Budget
 
-_WIDTH = 512
-_TOLERANCE = 1e-6  # of Problem.scale; the bound gives this up for each leg
+_WIDTH = 512  # labels kept at each arrival; the proof fails if one is dropped, so this is generous
+_TOLERANCE = 1e-6  # of Problem.scale, for rounding in reduced costs; the bound gives this up for each leg
+# Exact pricing passes: those that may lower the duals locally, which loses less than shrinking all, and the total.
 _LOCAL_PASSES, _MAX_PASSES = 2, 6
-_PENALTY_FACTORS = (2, 0.25, 0.2)
-_TIME_SHARES = (0.1, 0.15, 0.4)  # when to stop improving the prices, stop lowering them locally, and give up
+_PENALTY_FACTORS = (2, 0.25, 0.2)  # applied in turn to the penalty parameter, while the duals are polished
+_POLISH_SCANS = 2 * SCANS  # of the pool after each factor, so that the duals settle at the new penalty
+# Of the time left: when to stop improving the duals, stop lowering them locally, and give up. The rest is for search.
+_TIME_SHARES = (0.1, 0.15, 0.4)
+_SHRINK_MARGIN = 1e-4  # off the factor that shrinks the duals, so that the next pass finds them strictly feasible
+_LISTING_NODES = 2000  # branch-and-bound nodes; past them a bound over all listed pairings is given up
 
 
 @dataclass(frozen=True, eq=False)
 class DualBound:
-    """Prices that no legal pairing undercuts, and the value of the seats at theirs."""
+    """A dual feasible solution: the legs' duals, and the seat rows' part of the dual objective."""
 
     leg_duals: Array
     seats_value: float
 
     def bound(self, covered: Array) -> float:
-        """No plan that operates exactly these legs costs less."""
+        """A lower bound on the cost of any plan that operates exactly these legs."""
         return max(0.0, float(self.leg_duals[covered].sum()) + self.seats_value)
 
 
 def relaxed_for_bound(problem: Problem) -> Problem:
-    """The problem less whatever pricing cannot be exact about, or another crew's choices could change.
+    """Relax the problem by dropping what pricing cannot be exact about, or another crew's choices could change.
 
     Each thing dropped only forbids pairings or adds to their cost, so a bound for this problem holds for the real one.
     """
@@ -49,7 +54,10 @@ def relaxed_for_bound(problem: Problem) -> Problem:
 
 
 def prove_bound(problem: Problem, root: RootRelaxation, budget: Budget) -> DualBound | None:
-    """None when time or room runs out before pricing has been exact. The list of duties must be complete."""
+    """Lower the root's duals until exact pricing proves them feasible. The list of duties must be complete.
+
+    Returns None when time, passes or room for labels run out first.
+    """
     loose, legs = relaxed_for_bound(problem), len(problem.seats)
     polishing, lowering, budget = (budget.part(share) for share in _TIME_SHARES)
     pricer = Pricer(loose, loose.to_operate)
@@ -62,10 +70,10 @@ def prove_bound(problem: Problem, root: RootRelaxation, budget: Budget) -> DualB
     )
     if not is_same:
         converge(lp, polishing, is_warm=True)
-    # Stiff rows bring the prices up to the optimum quickly, and soft ones then leave few pairings that pay.
+    # A large penalty brings the duals to the optimum quickly, and a small one then leaves few negative reduced costs.
     for factor in _PENALTY_FACTORS:
         lp.rows.penalty_parameter[:] *= factor
-        lp.solve(2 * SCANS)
+        lp.solve(_POLISH_SCANS)
         if not polishing.is_spent:
             lp.generate(WIDTHS[-1][0], budget)
             lp.solve(SCANS)
@@ -86,26 +94,26 @@ def prove_bound(problem: Problem, root: RootRelaxation, budget: Budget) -> DualB
         if number == 0 or (number < _LOCAL_PASSES and not lowering.is_spent):
             _lower_locally(loose, found, duals)
         else:
-            # Shrink every price towards the leg's own pay, until the pairing that paid best no longer does.
+            # Shrink every dual towards the leg's operating cost, until no pairing found has a negative reduced cost.
             avoidable = found.costs - found.total(paid[found.legs] * ~found.deadheads)
-            duals = paid + (duals - paid) * (np.min(avoidable / (avoidable - reduced)) - 1e-4)
+            duals = paid + (duals - paid) * (np.min(avoidable / (avoidable - reduced)) - _SHRINK_MARGIN)
     return None
 
 
 def _lower_locally(problem: Problem, pairings: Pairings, duals: Array) -> None:
-    """Lower the prices of just those legs that the paying pairings operate, until none of these pays."""
+    """Lower the duals of the legs in pairings of negative reduced cost, until no given pairing has one."""
     reduced = reduced_costs(as_columns(problem, pairings), duals)
-    paying = pairings.take(np.flatnonzero(reduced < 0)[np.argsort(reduced[reduced < 0], kind="stable")])
-    shave(as_columns(problem, paying), duals, len(problem.seats))
+    violated = pairings.take(np.flatnonzero(reduced < 0)[np.argsort(reduced[reduced < 0], kind="stable")])
+    shave(as_columns(problem, violated), duals, len(problem.seats))
 
 
 def bound_by_listing(problem: Problem, plan: Pairings, budget: Budget) -> float | None:
-    """The cheapest way to operate the same legs with every seat free, when all legal pairings can be listed."""
+    """The optimal cost of operating the plan's legs with every seat free, or None unless all pairings can be listed."""
     legs = problem.network.legs.copy()
     legs["can_operate"] = problem.count_by_leg(plan.operated) > 0
     free = replace(relaxed_for_bound(problem), network=problem.network._replace(legs=legs), hook=problem.hook)
     everything = every_pairing(free)
     if everything is None:
         return None
-    best, is_optimal = solve_pool_mip(free, no_pairings(), everything, None, budget, nodes=2000)
+    best, is_optimal = solve_pool_mip(free, no_pairings(), everything, None, budget, nodes=_LISTING_NODES)
     return best.cost if best is not None and is_optimal and not best.uncovered else None

@@ -1,4 +1,4 @@
-"""The cheapest plan that can be made of given pairings, by HiGHS branch and bound."""
+"""The integer master problem over a given pool of pairings, solved by HiGHS branch and bound."""
 
 from typing import NamedTuple
 
@@ -14,6 +14,8 @@ from crewplan.stopping import Budget
 
 
 class Selection(NamedTuple):
+    """The best plan that branch and bound found, if any, and whether it is proven optimal for the pool."""
+
     plan: Plan | None
     is_optimal: bool
 

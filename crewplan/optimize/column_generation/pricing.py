@@ -1,4 +1,4 @@
-"""Turn the master LP's prices into new pairings."""
+"""The pricing step of column generation: from the restricted master's duals to columns of negative reduced cost."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -16,7 +16,7 @@ _REFRESH = 3  # passes between fresh choices of each duty's deadheads
 
 
 class Proposals(NamedTuple):
-    """Pairings that pay at some prices. They have a base but no cost until `Problem.evaluate` has seen them."""
+    """Pairings of negative reduced cost. They have a base but no cost until `Problem.evaluate` has seen them."""
 
     pairings: Pairings
     reduced: Array
@@ -24,10 +24,10 @@ class Proposals(NamedTuple):
 
 
 class Pricer:
-    """The legs that may still be operated or ridden, and the duties that they allow."""
+    """Prices pairings over the legs that are still open to operate or deadhead on, and the duties that those allow."""
 
     def __init__(self, problem: Problem, can_operate: Array, span: tuple[int, int] | None = None) -> None:
-        """`span` keeps to duties that start between two times."""
+        """Set up pricing for the legs marked `can_operate`. `span` keeps to duties that start between two times."""
         self.problem = problem
         legs = problem.network.legs
         self.leg_costs = np.zeros(len(legs), LEG_REDUCED_COST)
@@ -38,21 +38,23 @@ class Pricer:
         self.leg_costs["half"] = legs["minutes"] / 2 * problem.network.rules[0]["pays_credit"]
         first, end = (0, len(problem.duty_times)) if span is None else np.searchsorted(problem.duty_times, span)
         self.numbers = self._in_span = np.arange(first, end, dtype=np.int32)
-        self.max_forced_deadheads = MAX_LEGS  # legs in a duty that can only be ridden
+        self.max_forced_deadheads = MAX_LEGS  # legs in a duty that can only be deadheads
         self.choice = LIKELY
         self._duties: Array | None = None
         self._passes = 0
 
     def close(self, operated: Array, full: Array) -> None:
+        """Bar operating the legs in `operated`, and deadheading on those in `full`."""
         self.leg_costs["can_operate"][operated] = False
         self.leg_costs["can_deadhead"][full] = False
         self._duties = None
 
     def allow_all_deadheads(self) -> None:
+        """Lift the cap on a duty's forced deadheads."""
         self.numbers, self.max_forced_deadheads, self._duties = self._in_span, MAX_LEGS, None
 
     def duties(self, duals: Array, budget: Budget) -> Array:
-        """`DUTY` records at these prices."""
+        """The usable duties as `DUTY` records, with their deadheads and reduced costs at these duals."""
         problem, leg_costs, legs = self.problem, self.leg_costs, self.problem.network.legs
         leg_costs["operate"] = legs["operate_cost"] - duals[: len(legs)]
         leg_costs["deadhead"] = legs["deadhead_cost"] - duals[len(legs) : 2 * len(legs)]
@@ -74,7 +76,7 @@ class Pricer:
         return self._duties
 
     def propose(self, duals: Array, params: LabelingParams, budget: Budget, bases: Sequence[int] = ()) -> Proposals:
-        """From the given bases, or from all."""
+        """Solve the pricing subproblem at these duals for the given bases, or for all."""
         bases = bases or self.problem.bases
         problem, duties = self.problem, self.duties(duals, budget)
 

@@ -1,4 +1,4 @@
-"""Column generation over the legs that a set of fixed pairings leaves open."""
+"""The restricted master LP over the legs that fixed pairings leave open, with box stabilisation of its duals."""
 
 import numpy as np
 
@@ -11,21 +11,43 @@ from crewplan.optimize.column_generation.pricing import Pricer
 from crewplan.optimize.problem import Problem
 from crewplan.stopping import Budget
 
-# These are in units of Problem.scale.
-PENALTY_PARAMETER = 0.3
-MARGIN = 0.15
-MIN_GAIN = 0.002
-HEADROOM = 1.0  # how far a price may rise above its first value before its ceiling has to be raised
+# Costs, in units of Problem.scale.
+PENALTY_PARAMETER = 0.3  # a unit of shortfall moves a dual this far: more is quicker, and less is steadier
+MARGIN = 0.15  # sweeps skip unused columns of higher reduced cost, which are unlikely to enter
+MIN_GAIN = 0.002  # pricing ignores reduced costs nearer to zero, which the approximate duals cannot resolve
+HEADROOM = 1.0  # a leg's first dual box reaches this far above its starting dual, so that early duals stay near it
+FOOTROOM = 0.1  # and this far below the dual at which a deadhead breaks even, so that the bound starts slack
+HOOK_NOISE = 0.2  # standard deviation of the noise on the duals that steers pricing past pairings that a hook rejects
 
-BOX_GROWTH = 1.5  # of a price's box, each round that the price presses on it
-NEW_PER_LEG = 4  # a round adds about this many pairings through any one leg
-POOL_PER_LEG = 12
-LEGS_PER_STRAGGLER = 2000
-BASES_A_ROUND, MANY_LEGS = 4, 4000
+# The augmented Lagrangian.
+SWEEPS_PER_SCAN = 10  # sweeps read only the promising columns, so several share the cost of one scan of the pool
+DUAL_STEP = 0.5  # share of the multiplier update taken after a sweep; damped, since one sweep minimises only roughly
+BASE_ROW_PENALTY = 0.5  # of a leg row's penalty parameter; lower, since many columns share each base row
+MIN_PRIMAL = 1e-3  # a smaller primal value is the solver's noise, and the column counts as unused
+
+# Box stabilisation. Shortfalls are in the row's own unit: legs, seats or base load.
+BOX_GROWTH = 1.5  # factor on a dual bound, each round that it binds
+AT_BOUND = 0.97  # a dual within 3% of its bound counts as binding, since damped steps never quite reach it
+MAX_EXCESS_COST = 4  # in Problem.uncovered_cost; above 1, so that the LP drops a leg before it breaks a limit
+OVERCOVER_TOLERANCE = 0.01  # a leg over-covered by less is noise, and does not widen its box
+SHORTFALL_TOLERANCE = 0.02  # a row violated by less does not keep column generation going
+STUCK_CHANGE = 0.05  # a violation that changes by less than this share in a round is stuck, and its dual is pushed
+LEGS_PER_STRAGGLER = 2000  # one rising dual in this many legs is not waited for
+
+# Column management.
+NEW_PER_LEG = 4  # a round adds about this many columns through any one leg, so that they spread over the month
+MAX_OVERLAP = 0.5  # share of a new column's legs that may already have their fill of new columns
+HOOK_NEW_FACTOR = 3  # times as many columns are tried under a hook, which may reject most
+HOOK_NOISE_CHANCE = 0.5  # share of the rounds with HOOK_NOISE; the others price at the true duals
+MAX_NEW_DEADHEADS = 2  # legs; a column that loses more to fixed pairings is too dear to keep with deadheads
+POOL_PER_LEG = 12  # columns for each open leg before pruning, which keeps a scan linear in the legs
+MIN_POOL = 5000  # columns; a pool this small is quick to scan, and is never pruned
+PRUNE_TO = 0.8  # share of the cap that pruning keeps, so that the next rounds have room
+BASES_A_ROUND, MANY_LEGS = 4, 4000  # partial pricing: bases in a round, from this many open legs up
 
 
 class RestrictedMaster:
-    """A pool of pairings, their shares and the rows' prices, improved a round at a time."""
+    """A pool of columns with their primal values and the rows' duals, improved a round at a time."""
 
     def __init__(self, pricer: Pricer, duals: Array | None, rng: np.random.Generator, origin: int) -> None:
         self.problem, self.pricer, self.rng, self.origin = pricer.problem, pricer, rng, origin
@@ -38,28 +60,29 @@ class RestrictedMaster:
 
     @property
     def is_open(self) -> Array:
+        """Mask of the legs to operate that no fixed pairing operates."""
         return self.pricer.leg_costs["can_operate"]
 
     @property
     def room(self) -> Array:
-        """What the fixed pairings leave of each row's limit."""
+        """Each row's right-hand side, less what the fixed pairings use."""
         return self.rows.targets
 
     @property
     def is_lost(self) -> Array:
-        """The open legs whose price has risen as far as it can."""
-        return self.is_open & (self.rows.duals[: self.legs] > 0.97 * self.problem.uncovered_cost)
+        """Mask of the open legs that the LP leaves uncovered: their duals have reached the cost of an uncovered leg."""
+        return self.is_open & (self.rows.duals[: self.legs] > AT_BOUND * self.problem.uncovered_cost)
 
     @property
     def value(self) -> float:
-        """The cost of the open legs, without the lost ones. What the shares still miss is taken at its price."""
+        """The LP's objective over the open legs, without the lost ones. Row shortfalls are charged at their duals."""
         missed = self.rows.duals * self.shortfalls
         return float(
             self.pool.costs @ self.primal + missed[self.rows.live].sum() - missed[: self.legs][self.is_lost].sum()
         )
 
     def fix(self, pairings: Pairings) -> None:
-        """Commit to pairings. Others in the pool that operate their legs go on as deadheads there, if they may."""
+        """Fix pairings into the plan. Columns that operate their legs deadhead on those instead, or are dropped."""
         problem, leg_costs, seats = self.problem, self.pricer.leg_costs, self.room[self.legs : 2 * self.legs]
         self.fixed = join([self.fixed, pairings])
         seats -= problem.count_by_leg(pairings.deadheaded)
@@ -72,7 +95,7 @@ class RestrictedMaster:
         if pool.size:
             barred = count_barred(pool, leg_costs)
             self.pool, self.primal = pool.take(barred == 0), primal[barred == 0]
-            deadheading = pool.take((barred > 0) & (barred <= 2) & (primal > 1e-3))
+            deadheading = pool.take((barred > 0) & (barred <= MAX_NEW_DEADHEADS) & (primal > MIN_PRIMAL))
             self.add(
                 problem.evaluate(
                     deadheading._replace(deadheads=deadheading.deadheads | ~self.is_open[deadheading.legs]), self.origin
@@ -80,7 +103,7 @@ class RestrictedMaster:
             )
 
     def add(self, pairings: Pairings, primal: Array | None = None) -> int:
-        """Put into the pool those pairings that are legal, new and possible here. Returns how many."""
+        """Add the pairings that are legal, new and feasible beside the fixed ones as columns. Returns how many."""
         wanted = np.flatnonzero(np.isfinite(pairings.costs) & (count_barred(pairings, self.pricer.leg_costs) == 0))
         wanted = wanted[first_seen(pairings.keys[wanted], self.pool.keys.copy())]
         self.pool = join([self.pool, pairings.take(wanted)])
@@ -88,53 +111,66 @@ class RestrictedMaster:
         return len(wanted)
 
     def solve(self, scans: int) -> None:
-        """Improve the shares and prices for the pool as it is."""
-        schedule = SweepParams(scans, 10, MARGIN * self.problem.scale, 0.5, int(self.rng.integers(2**62)))
+        """Improve the primal values and duals over the current pool, by this many augmented Lagrangian scans."""
+        schedule = SweepParams(
+            scans, SWEEPS_PER_SCAN, MARGIN * self.problem.scale, DUAL_STEP, int(self.rng.integers(2**62))
+        )
         self.shortfalls = improve(as_columns(self.problem, self.pool), self.rows, self.primal, schedule)
 
     def widen_dual_box(self, growth: float = BOX_GROWTH) -> bool:
-        """Make it dearer to miss the rows that are still missed. Tells whether such prices are still rising."""
+        """Box stabilisation: multiply each binding dual bound by `growth`, up to a cap set by `uncovered_cost`.
+
+        Returns True while enough duals are still rising that column generation should go on.
+        """
         most, rows = self.problem.uncovered_cost, self.rows
         legs = rows.live[: np.searchsorted(rows.live, self.legs)]
-        short = legs[(rows.duals[legs] > 0.97 * rows.dual_upper[legs]) & (rows.dual_upper[legs] < most)]
+        short = legs[(rows.duals[legs] > AT_BOUND * rows.dual_upper[legs]) & (rows.dual_upper[legs] < most)]
         rows.dual_upper[short] = np.minimum(rows.dual_upper[short] * growth, most)
-        over = legs[(rows.duals[legs] < 0.97 * rows.dual_lower[legs]) & (self.shortfalls[legs] < -0.01)]
-        rows.dual_lower[over] = np.maximum(rows.dual_lower[over] * growth, -4 * most)
-        # A seat or base row that stays a little overfull moves its price too slowly for pricing to look elsewhere.
+        over = legs[
+            (rows.duals[legs] < AT_BOUND * rows.dual_lower[legs]) & (self.shortfalls[legs] < -OVERCOVER_TOLERANCE)
+        ]
+        rows.dual_lower[over] = np.maximum(rows.dual_lower[over] * growth, -MAX_EXCESS_COST * most)
+        # A seat or base row that stays a little overfull moves its dual too slowly for pricing to look elsewhere.
         limits = rows.live[len(legs) :]
         now, then = self.shortfalls[limits], self._earlier_shortfalls[limits]
-        is_overfull = (now < -0.02) & (rows.duals[limits] > 0.97 * rows.dual_lower[limits])
-        stuck = limits[is_overfull & (np.abs(now - then) < 0.05 * np.abs(now))]
+        is_overfull = (now < -SHORTFALL_TOLERANCE) & (rows.duals[limits] > AT_BOUND * rows.dual_lower[limits])
+        stuck = limits[is_overfull & (np.abs(now - then) < STUCK_CHANGE * np.abs(now))]
         rows.duals[stuck] = np.maximum(rows.duals[stuck] * growth, rows.dual_lower[stuck])
         self._earlier_shortfalls = self.shortfalls
         is_new = is_overfull & (then == 0)
-        # On a large month some price is always rising, and waiting for each would never end.
-        return bool((self.shortfalls[short] > 0.02).sum() + len(stuck) + is_new.sum() > len(legs) // LEGS_PER_STRAGGLER)
+        # On a large month some dual is always rising, and waiting for each would never end.
+        return bool(
+            (self.shortfalls[short] > SHORTFALL_TOLERANCE).sum() + len(stuck) + is_new.sum()
+            > len(legs) // LEGS_PER_STRAGGLER
+        )
 
     def force_cover(self) -> None:
-        """Price the open legs as high as they go, and allow any number of deadheads to reach them."""
+        """Raise the open legs' duals to the cost of an uncovered leg, and allow any number of forced deadheads."""
         self.pricer.allow_all_deadheads()
         self.rows.duals[: self.legs][self.is_open] = self.problem.uncovered_cost
         self.rows.dual_upper[: self.legs][self.is_open] = self.problem.uncovered_cost
 
     def generate(self, width: int, budget: Budget) -> float:
-        """One pricing pass. Returns roughly how much the new pairings could save."""
+        """Price once and add columns of negative reduced cost. Returns an estimate of what they could save."""
         problem, duals = self.problem, self.rows.duals
-        if problem.hook is not None and self.rng.random() < 0.5:
-            # Pricing cannot see the hook, and at the same prices would propose the same rejected pairings for ever.
+        if problem.hook is not None and self.rng.random() < HOOK_NOISE_CHANCE:
+            # Pricing cannot see the hook, and at the same duals would propose the same rejected pairings for ever.
             duals = duals.copy()
-            duals[: self.legs] += self.rng.normal(0, 0.2 * problem.scale, self.legs)
+            duals[: self.legs] += self.rng.normal(0, HOOK_NOISE * problem.scale, self.legs)
         new, reduced, _ = self.pricer.propose(
             duals, LabelingParams(width, False, -MIN_GAIN * problem.scale), budget, self._next_bases()
         )
-        room = np.full(self.legs, NEW_PER_LEG if problem.hook is None else 3 * NEW_PER_LEG)
-        chosen = spread_out(new, np.argsort(reduced, kind="stable"), room, 0.5)
+        room = np.full(self.legs, NEW_PER_LEG if problem.hook is None else HOOK_NEW_FACTOR * NEW_PER_LEG)
+        chosen = spread_out(new, np.argsort(reduced, kind="stable"), room, MAX_OVERLAP)
         added = self.add(problem.evaluate(new.take(chosen), self.origin))
         fresh = self.pool.take(np.arange(self.pool.size - added, self.pool.size))
         return float(-np.minimum(self.reduced_costs(fresh), 0).sum() / NEW_PER_LEG)
 
     def _next_bases(self) -> list[int]:
-        """Many bases take turns on a large month: a round has no room for all that they would propose."""
+        """The bases to price this round.
+
+        On a large month they take turns (partial pricing), since a round has no room for all their columns.
+        """
         bases = list(self.problem.bases)
         if len(bases) <= BASES_A_ROUND or self.is_open.sum() < MANY_LEGS:
             return bases
@@ -142,33 +178,37 @@ class RestrictedMaster:
         return [bases[(self._turn + place) % len(bases)] for place in range(BASES_A_ROUND)]
 
     def reduced_costs(self, pairings: Pairings) -> Array:
+        """The pairings' reduced costs at the current duals."""
         return reduced_costs(as_columns(self.problem, pairings), self.rows.duals)
 
     def prune(self) -> None:
-        """Drop the least promising pairings of a pool that has grown large."""
-        most = max(POOL_PER_LEG * int(self.is_open.sum()), 5000)
+        """Drop the unused columns of highest reduced cost from a pool that has grown large."""
+        most = max(POOL_PER_LEG * int(self.is_open.sum()), MIN_POOL)
         if self.pool.size > most:
             reduced = np.where(self.primal > 0, -np.inf, self.reduced_costs(self.pool))
-            kept = np.sort(np.argsort(reduced, kind="stable")[: max(int(0.8 * most), int((self.primal > 0).sum()))])
+            kept = np.sort(
+                np.argsort(reduced, kind="stable")[: max(int(PRUNE_TO * most), int((self.primal > 0).sum()))]
+            )
             self.pool, self.primal = self.pool.take(kept), self.primal[kept]
 
 
 def _first_rows(problem: Problem, duals: Array | None) -> Rows:
+    """The LP's rows at the start: the given or estimated duals, each in its first box."""
     legs, base_rows, scale, most = problem.network.legs, problem.base_rows, problem.scale, problem.uncovered_cost
     count = len(legs)
     if duals is None:
         duals = np.concatenate([problem.initial_duals, np.zeros(count + base_rows.size)])
-    # A leg covered twice is a deadhead, so at first its price falls no lower than what that would cost.
-    floor = np.minimum(np.minimum(legs["operate_cost"] - legs["deadhead_cost"], 0), duals[:count]) - 0.1 * scale
+    # A leg covered twice is a deadhead, so at first its dual falls no lower than what that would cost.
+    floor = np.minimum(np.minimum(legs["operate_cost"] - legs["deadhead_cost"], 0), duals[:count]) - FOOTROOM * scale
     ceiling = np.minimum(np.maximum(duals[:count], problem.initial_duals) + HEADROOM * scale, most)
-    excess = np.minimum(base_rows.excess_costs, 4 * most)
+    excess = np.minimum(base_rows.excess_costs, MAX_EXCESS_COST * most)
     return Rows(
         live=np.zeros(0, np.int64),
         targets=np.concatenate([np.ones(count), problem.seats, base_rows.limits]),
         duals=duals.copy(),
-        dual_lower=np.concatenate([floor, np.full(count, -4 * most), -excess]),
+        dual_lower=np.concatenate([floor, np.full(count, -MAX_EXCESS_COST * most), -excess]),
         dual_upper=np.concatenate([ceiling, np.zeros(count), np.where(base_rows.is_balance, excess, 0)]),
         penalty_parameter=PENALTY_PARAMETER
         * scale
-        * np.concatenate([np.ones(2 * count), np.full(base_rows.size, 0.5)]),
+        * np.concatenate([np.ones(2 * count), np.full(base_rows.size, BASE_ROW_PENALTY)]),
     )

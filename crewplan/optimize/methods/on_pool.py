@@ -1,4 +1,4 @@
-"""The methods that choose from the pool as a set covering problem, and the way from their cover to a legal plan."""
+"""The methods that solve set covering over the root's pool, and the repair of their cover into a legal plan."""
 
 import numpy as np
 from scipy import sparse
@@ -11,11 +11,14 @@ from crewplan.optimize.methods.hybrid.lp_guidance import MethodInput
 from crewplan.optimize.methods.repair import repair
 from crewplan.optimize.problem import Plan, Problem
 
-_SEARCH_SHARE = 0.85  # of the time; the rest is for settling the cover
+_SEARCH_SHARE = 0.85  # of the time; the rest is for repairing the cover
 
 
 def cover_problem(problem: Problem, pool: Pairings) -> cover.CoverProblem:
-    """A row for each leg that the pool operates. Covering one again is a deadhead, and takes a seat."""
+    """The pool as a set covering problem, with a row for each leg that it operates.
+
+    Over-covering a leg is a deadhead, and takes a seat.
+    """
     legs, rows = problem.network.legs, np.unique(pool.operated)
 
     def incidence(is_counted: Array) -> sparse.csr_array:
@@ -41,6 +44,7 @@ def cover_problem(problem: Problem, pool: Pairings) -> cover.CoverProblem:
 
 
 def by_covering(method: str, inputs: MethodInput) -> Plan:
+    """Solve the pool's set covering problem by the named method, and repair the cover into a plan."""
     guide, budget, pool = inputs.guide, inputs.budget, inputs.guide.root.pool
     if method == "exact" and guide.root.is_complete:
         plan = solve_pool_mip(guide.problem, no_pairings(), pool, None, budget).plan

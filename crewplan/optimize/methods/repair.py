@@ -1,4 +1,4 @@
-"""Make a plan of pairings that may overlap, overfill seats or leave legs open."""
+"""Repair pairings that may overlap, overfill seats or leave legs open into a feasible plan."""
 
 from dataclasses import replace
 
@@ -19,7 +19,7 @@ _RESCUES_PER_LEG, _MAX_RESCUES, _RESCUE_LEGS = 3, 40, (30, 100, 300)
 
 
 def compatible(problem: Problem, pairings: Pairings) -> Pairings:
-    """In order, the legal pairings that fit beside those before them. A leg already operated becomes a deadhead."""
+    """Keep each legal pairing that fits beside those before it. A leg already operated becomes a deadhead."""
     limits = np.where(np.isinf(problem.base_rows.excess_costs), problem.base_rows.limits, np.inf)
     room = np.concatenate([problem.to_operate, problem.seats, limits]).astype(float)
     pairings = pairings.take(np.isfinite(pairings.costs))

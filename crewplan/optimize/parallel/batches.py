@@ -1,4 +1,4 @@
-"""Lanes: lists of work that are each done in turn, side by side with the others."""
+"""Split work into batches that run in parallel, each doing its items in turn."""
 
 import threading
 from collections.abc import Callable, Sequence
@@ -10,7 +10,7 @@ Result = TypeVar("Result")
 
 
 def split_into_batches(weights: Sequence[float], max_batches: int) -> list[list[int]]:
-    """Item numbers in lanes of about equal weight, each lane in its items' order."""
+    """Split item numbers into batches of about equal weight, each in its items' order."""
     batches: list[list[int]] = [[] for _ in range(min(max_batches, len(weights)))]
     for number in sorted(range(len(weights)), key=lambda number: -weights[number]):
         min(batches, key=lambda batch: (sum(weights[item] for item in batch), len(batch))).append(number)
@@ -18,7 +18,7 @@ def split_into_batches(weights: Sequence[float], max_batches: int) -> list[list[
 
 
 def run_in_threads(batches: Sequence[Callable[[], Result]], interrupt: threading.Event) -> list[Result]:
-    """Run each in a thread of its own. When one fails, `interrupt` cuts the others short."""
+    """Run each batch in a thread of its own. When one fails, `interrupt` cuts the others short."""
     if len(batches) == 1:
         return [batches[0]()]
     with ThreadPoolExecutor(len(batches)) as executor:

@@ -1,4 +1,4 @@
-"""A job's stages, divided into the regions and islands that the settings ask for and run by some workers."""
+"""Decompose a job's stages into the regions and islands that the settings ask for, and merge their results."""
 
 import time
 from collections.abc import Sequence
@@ -80,7 +80,10 @@ def _join_regions(whole: WorkItem, plans: Sequence[CrewPlan], workers: Workers, 
 
 
 def _regions_of(whole: WorkItem) -> list[WorkItem]:
-    """None for a job that stays whole: a repair, a re-plan that holds to its pairings, or a network of one region."""
+    """A work item for each region, or none if the job stays whole.
+
+    A repair stays whole, as do a re-plan that holds to its pairings and a network of one region.
+    """
     timetable, settings, job = whole.timetable, whole.settings, whole.job
     is_held = job.change_penalty != 0 and job.warm_start.height
     if settings.cluster.regions == "none" or job.purpose != "plan" or is_held or whole.duties is None:
@@ -132,7 +135,7 @@ def _pool_within(pool: PairingPool, is_in_region: Array) -> PairingPool:
 
 
 def _summed(plans: Sequence[CrewPlan], locked_cost: float) -> pl.DataFrame:
-    """The regions' first plans together, and their last."""
+    """The history of the whole: the totals of the regions' first plans, and of their last."""
     histories, rows = [plan.history for plan in plans if plan.history.height], []
     for end, step in ((0, "first population"), (-1, "regions apart")) if histories else ():
         ends = pl.concat(history[end] for history in histories)

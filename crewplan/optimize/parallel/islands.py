@@ -16,7 +16,10 @@ from crewplan.records import HISTORY_SCHEMA, CrewPlan, SearchCallbacks
 
 
 def islands_of(item: WorkItem) -> list[WorkItem]:
-    """The first keeps the job's seed, so that more islands never give a dearer plan for the same iterations."""
+    """A work item for each island, each with its own seed.
+
+    The first keeps the job's seed, so that more islands never give a dearer plan for the same iterations.
+    """
     count = item.settings.cluster.islands
     if count == 1:
         return [item]
@@ -28,6 +31,7 @@ def islands_of(item: WorkItem) -> list[WorkItem]:
 
 
 def merge_islands(item: WorkItem, plans: Sequence[CrewPlan]) -> CrewPlan:
+    """Merge the islands' plans by partition crossover, best first."""
     if len(plans) == 1:
         return plans[0]
     context = context_of(item)
@@ -53,6 +57,7 @@ def context_of(item: WorkItem) -> JobContext:
 
 
 def with_last_step(history: pl.DataFrame, cost: float, uncovered: int, step: str) -> pl.DataFrame:
+    """The history with one more row, for a step that merged plans."""
     generation, seconds = history.select("generation", "seconds").row(-1) if history.height else (-1, 0.0)
     last = pl.DataFrame([(generation + 1, seconds, cost, uncovered, step)], HISTORY_SCHEMA, orient="row")
     return pl.concat([history, last])

@@ -33,7 +33,10 @@ def split_legs(timetable: Timetable, settings: Settings, is_open: Array) -> dict
 
 
 def region_timetable(timetable: Timetable, settings: Settings, is_operated: Array) -> Timetable:
-    """The same legs in the same order, with the others there for deadheading and their pilots' seats still taken."""
+    """The timetable as one region sees it: other regions' legs are for deadheading only.
+
+    The legs keep their order, and the other regions' pilots still take their seats.
+    """
     is_other = pl.Series(~is_operated) & ~pl.col("deadhead_only")
     aboard = pl.Series(pilots_needed(timetable, settings.rules), dtype=pl.Int64)
     legs = timetable.legs.with_columns(
@@ -43,7 +46,7 @@ def region_timetable(timetable: Timetable, settings: Settings, is_operated: Arra
 
 
 def _region_of(ends: tuple[str, ...], homes: Mapping[str, str], bases: tuple[str, ...], otherwise: str) -> str:
-    """A leg goes with its first airport that is not a base, and a leg between bases with its origin."""
+    """A leg's region: that of its first airport that is not a base, or of its origin between bases."""
     return homes.get(next((code for code in ends if code not in bases), ends[0]), otherwise)
 
 

@@ -1,4 +1,4 @@
-"""Pieces: calls of a stage that carry all that they need, so that any process can run them."""
+"""Work items, which are self-contained calls of a stage, and the workers that run them."""
 
 import threading
 import time
@@ -22,6 +22,8 @@ Task = TypeVar("Task")
 
 @dataclass(frozen=True, eq=False)
 class WorkItem:
+    """One call of a stage with all its inputs, so that any process can run it."""
+
     stage: Stage
     timetable: Timetable
     settings: Settings
@@ -45,17 +47,21 @@ class WorkItem:
 
 @dataclass(frozen=True)
 class Workers:
-    """Whatever runs pieces, and how many it can run at once. The number decides the time taken, never the plan."""
+    """What runs work items, and how many it can run at once. The number decides the time taken, never the plan."""
 
     slots: int = 1
     run: Callable[[WorkItem, SearchCallbacks], Any] = WorkItem.run
 
     @classmethod
     def local(cls, settings: Settings, is_timed: bool) -> "Workers":
-        """Each search uses every core, so against the clock or within `search.threads` they go in turn."""
+        """Workers in this process.
+
+        Each search uses every core, so under a time limit or `search.threads` there is only one slot.
+        """
         return cls(1 if is_timed or settings.search.threads else min(usable_cores(), MAX_LOCAL_SLOTS))
 
     def divided(self, most: int) -> list["Workers"]:
+        """Split the slots as evenly as possible into at most `most` groups."""
         count = min(most, self.slots)
         return [replace(self, slots=(self.slots + number) // count) for number in reversed(range(count))]
 
@@ -65,7 +71,7 @@ class Workers:
         run_in_threads([partial(work, task, share) for task, share in shares], interrupt)
 
     def run_all(self, items: Sequence[WorkItem], seconds: float | None, callbacks: SearchCallbacks) -> list[Any]:
-        """The results in order. Pieces that must wait for each other share `seconds` by weight."""
+        """Run the items and return their results in order. Items in the same batch share `seconds` by weight."""
         began, results = time.monotonic(), {}
 
         def run_batch(batch: list[int]) -> None:
@@ -83,6 +89,7 @@ class Workers:
 
 
 def timed(job: CrewJob, seconds: float | None) -> CrewJob:
+    """The job with this time limit."""
     return replace(job, stop=replace(job.stop, seconds=seconds))
 
 

@@ -1,4 +1,4 @@
-"""A plan that a run starts from, as each crew's pairings; and the ids of the plan that it ends with."""
+"""Convert a starting plan to each crew's pairings, and the crews' final pairings to plan rows with ids."""
 
 from collections.abc import Mapping
 from itertools import count
@@ -10,7 +10,7 @@ from crewplan.timetable import Timetable
 
 
 def given_pairings(plan: pl.DataFrame | None, timetable: Timetable) -> pl.DataFrame:
-    """fleet, rank and pairing_id beside `PAIRING_SCHEMA`, for the pairings whose base and legs all still exist."""
+    """A plan's pairings whose base and legs all still exist: fleet, rank and pairing_id beside `PAIRING_SCHEMA`."""
     legs = timetable.legs.select("leg_id", "fleet", legs=pl.int_range(pl.len(), dtype=pl.Int32))
     rows = (PLAN_SCHEMA.to_frame() if plan is None else plan.select(PLAN_SCHEMA.names())).join(
         legs, "leg_id", how="left"

@@ -12,7 +12,7 @@ from crewplan.stopping import Budget
 from tests.building import leg, timetable
 from tests.generate.worlds import problem_for, settings_for, spelt_out
 
-# Two days alike, a week apart. Flying each trip straight back takes 180 minutes; crossing over takes 420 and a ride.
+# Two days alike, a week apart. Flying straight back takes 180 minutes; crossing over takes 420 and a deadhead.
 TABLE = timetable(
     [
         leg(f"{name}{day}", origin, destination, f"{day} {hour}:00", f"{day} {hour + 1}:00")
@@ -51,7 +51,7 @@ def test_crossover_covers_a_leg_before_it_saves_money(problem):
 
 def test_crossover_keeps_to_the_seats(problem):
     seats = problem.seats.copy()
-    seats[3] = 1  # d0: the mother's a0 rides it, and so does the father's c0
+    seats[3] = 1  # d0: the mother's a0 deadheads on it, and so does the father's c0
     mother, father = plan_of(problem, ["a# (d#)"], GOOD), plan_of(problem, ["c# (d#)"], BAD)
     assert partition_crossover(problem, mother, father).uncovered == 2
     assert partition_crossover(problem.with_seats(seats), mother, father).uncovered == 3

@@ -29,7 +29,7 @@ def settings(bases="A,B", more=None, **cluster):
 
 
 def planned(month, chosen, slots, stop=ONE, **more):
-    """The outcome, and each piece with the thread that ran it. Pieces travel pickled, as to a cluster."""
+    """The outcome, and each work item with the thread that ran it. Items travel pickled, as to a cluster."""
     seen = []
 
     def run(item, callbacks):

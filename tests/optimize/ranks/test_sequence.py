@@ -27,7 +27,7 @@ def test_a_rank_is_rerouted_because_an_earlier_rank_took_the_seat():
 
 
 def test_an_earlier_rank_gives_way_when_it_has_another_way_home():
-    # Only the captain can operate "solo", which has no spare seat, and waiting for it costs more than riding "soon".
+    # Only the captain can operate "solo", which has no spare seat, and waiting for it costs more than a seat on "soon".
     legs = [
         leg("out", "A", "X", "08:00", "09:00", pilots=2),
         home("soon", "10:00", "11:00", seats=1),

@@ -10,7 +10,7 @@ from crewplan.optimize.column_generation.pool_mip import solve_pool_mip
 from crewplan.optimize.problem import Plan, Problem
 from crewplan.stopping import Budget
 
-UNION_NODES = 50
+UNION_NODES = 50  # branch-and-bound nodes; a limit in nodes, not seconds, lets a seeded run repeat
 
 
 def independent_parts(problem: Problem, pairings: Pairings) -> tuple[int, Array]:
@@ -23,7 +23,7 @@ def independent_parts(problem: Problem, pairings: Pairings) -> tuple[int, Array]
 
 
 def partition_crossover(problem: Problem, mother: Plan, father: Plan) -> Plan:
-    """The mother, with the father's pairings in each independent part where they differ and his are better."""
+    """Cross two plans by taking the better parent's pairings in each independent part where they differ."""
     is_shared = np.isin(mother.pairings.keys, father.pairings.keys)
     hers, his = (
         mother.pairings.take(~is_shared),
@@ -55,7 +55,7 @@ def partition_crossover(problem: Problem, mother: Plan, father: Plan) -> Plan:
 
 
 def union_crossover(problem: Problem, mother: Plan, others: Pairings, free: Array, budget: Budget) -> Plan:
-    """Re-choose the mother's pairings marked `free` exactly, from those and any others that fit in their place."""
+    """Re-choose the mother's `free` pairings by branch and bound, from those and any others that fit in their place."""
     kept = mother.pairings.take(~free)
     is_taken = problem.count_by_leg(kept.operated) > 0
     others = others.take(others.total(is_taken[others.legs] & ~others.deadheads) == 0)

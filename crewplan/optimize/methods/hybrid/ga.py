@@ -1,41 +1,34 @@
-"""The default method: a genetic algorithm that the relaxation guides."""
+"""The default method: a genetic algorithm guided by the root LP, with diving for its individuals and mutations."""
 
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from math import inf
 
 import numpy as np
 
 from crewplan.generate.pairings.arrays import WARM_START, Pairings, join, no_pairings
 from crewplan.optimize.column_generation.diving import DiveParams
 from crewplan.optimize.column_generation.pool_mip import solve_pool_mip
+from crewplan.optimize.methods.hybrid import params
 from crewplan.optimize.methods.hybrid.crossover import partition_crossover, union_crossover
 from crewplan.optimize.methods.hybrid.lp_guidance import LpGuide, MethodInput
 from crewplan.optimize.methods.hybrid.mutation import choose_neighbourhood, complete, mutate
 from crewplan.optimize.problem import Plan
-
-SMALL_MONTH = 3000  # legs; above it one plan at a time gets all the mutations
-POPULATION = 6
-OFFSPRING = 8
-FREED = (200, 800)  # legs that a mutation frees, before stalls enlarge it
-UNION_EVERY, UNION_LEGS = 4, 1000
-ARCHIVE_PER_LEG = 2
-# The search has stalled when freeing every leg PATIENCE times over saves less than STALL of the avoidable cost.
-PATIENCE, TIMED_PATIENCE, STALL = 25, 35, 5e-5
-# With no time limit it also ends after freeing every leg this many times; sooner when it began from a finished plan.
-MAX_SWEEPS, MAX_FOLLOWING_SWEEPS = 120, 30
-TIMED_IDLE_SECONDS = 20  # given a time limit, a search is not stalled this soon after a gain
-IMMIGRANTS_EVERY = 6  # idle generations, after which fresh dives replace the weakest of a small month's plans
-MIN_GENERATIONS, RESCUE_GENERATIONS = 4, 6
-# A re-plan is wanted quickly, and is not meant to change much.
-REPLAN_PATIENCE, REPLAN_SWEEPS = 2, 4
+from crewplan.stopping import StoppingRule
 
 
 def hybrid(inputs: MethodInput) -> Plan:
+    """Run the genetic algorithm and return its best plan. A pool of all legal pairings goes to HiGHS first."""
     guide, budget = inputs.guide, inputs.budget
     if guide.root.is_complete:
         plan, is_optimal = solve_pool_mip(
-            guide.problem, no_pairings(), guide.root.pool, None, budget.part(0.5), nodes=2000
+            guide.problem,
+            no_pairings(),
+            guide.root.pool,
+            None,
+            budget.part(params.EXACT_TIME_SHARE),
+            nodes=params.EXACT_NODES,
         )
         if plan is not None and is_optimal and not guide.problem.base_rows.is_balance.any():
             inputs.record(0, plan, "all pairings")
@@ -48,47 +41,74 @@ def hybrid(inputs: MethodInput) -> Plan:
 
 
 def first_population(inputs: MethodInput) -> list[Plan]:
-    """The warm start made whole, and differently perturbed dives."""
+    """Build the first plans by differently perturbed dives, one of which completes the warm start if there is one."""
     guide, is_warm = inputs.guide, inputs.warm_start.size > 0
-    count = POPULATION if guide.legs < SMALL_MONTH else 2
+    count = params.POPULATION if guide.legs < params.SMALL_MONTH else params.MIN_POPULATION
     # A warm start that is nearly whole leaves little for fresh dives to add.
     if is_warm and (inputs.is_following or guide.problem.change_penalty):
-        count = 2
-    budget = inputs.budget.part(0.6).one_thread()
-    dive_params = DiveParams(share=0.2, rounds=1) if guide.problem.has_loose_target else DiveParams()
+        count = params.MIN_POPULATION
+    budget = inputs.budget.part(params.FIRST_TIME_SHARE).one_thread()
+    dive_params = params.LOOSE_DIVE if guide.problem.has_loose_target else DiveParams()
 
     def individual(number: int) -> Plan | None:
         rng = np.random.default_rng([inputs.seed, 0, number])
         if number == 0 and is_warm:
             return complete(guide, inputs.warm_start, dive_params, rng, budget, WARM_START)
-        is_too_late = number >= inputs.budget.threads and budget.seconds_left < 0.4 * inputs.budget.seconds_left
+        is_too_late = (
+            number >= inputs.budget.threads
+            and budget.seconds_left < params.LATE_START_SHARE * inputs.budget.seconds_left
+        )
         return None if is_too_late else complete(guide, no_pairings(), dive_params, rng, budget)
 
     return [plan for plan in inputs.budget.each(individual, range(count)) if plan is not None]
 
 
 def survivors(plans: Sequence[Plan]) -> list[Plan]:
-    """Elitist replacement, without duplicates."""
-    return sorted({plan.identity: plan for plan in plans}.values(), key=lambda plan: plan.fitness)[:POPULATION]
+    """The best `POPULATION` distinct plans, best first: elitist replacement."""
+    return sorted({plan.identity: plan for plan in plans}.values(), key=lambda plan: plan.fitness)[: params.POPULATION]
+
+
+@dataclass(frozen=True)
+class StallParams:
+    """When a search with no generation limit gives up. A sweep is as many legs freed as the month has."""
+
+    patience: int  # sweeps that save next to nothing, after which it has stalled
+    max_sweeps: float  # in all, once no more legs are likely to be covered
+    idle_seconds: float  # it has not stalled this soon after a gain
+
+
+def stall_params(inputs: MethodInput) -> StallParams:
+    """Choose a job's stall limits, by whether it is timed, follows a finished plan or is a re-plan."""
+    is_timed, change_penalty = inputs.budget.is_timed, inputs.guide.problem.change_penalty
+    is_following = inputs.is_following or change_penalty > 0
+    if change_penalty:
+        patience, max_sweeps = params.REPLAN_PATIENCE, params.REPLAN_SWEEPS
+    else:
+        patience = params.TIMED_PATIENCE if is_timed else params.PATIENCE
+        max_sweeps = params.MAX_FOLLOWING_SWEEPS if is_following else params.MAX_SWEEPS
+    if is_timed:
+        return StallParams(patience, inf, 0 if is_following else params.TIMED_IDLE_SECONDS)
+    return StallParams(patience, max_sweeps, 0)
 
 
 @dataclass
 class GeneticSearch:
-    """The population, and what its generations have earned so far."""
+    """The genetic algorithm's state: its population, its archive of columns and its record of progress."""
 
     inputs: MethodInput
     population: list[Plan]
     generation: int = 0
     neighbourhood_scale: float = 1.0  # mutations free this many times their usual legs
-    freed: int = 0
+    freed: int = 0  # legs freed by all mutations so far
     idle: int = 0  # generations since the last gain
     gained_at: float = field(default_factory=time.monotonic)
     archive: Pairings = field(default_factory=no_pairings)  # recent mutants' pairings, for the union crossover
-    best_by_generation: list[tuple[int, Plan]] = field(
-        default_factory=list
-    )  # legs freed so far and the best plan, by generation
+    best_by_generation: list[tuple[int, Plan]] = field(default_factory=list)  # legs freed so far, and the best plan
+    stopping: StoppingRule = field(init=False)  # the budget's time and generation limit
+    stall: StallParams = field(init=False)
 
     def __post_init__(self) -> None:
+        self.stopping, self.stall = StoppingRule(self.inputs.budget), stall_params(self.inputs)
         self.population = survivors(self.population)
         self._remember(self.population)
         self.best_by_generation.append((0, self.best))
@@ -103,11 +123,12 @@ class GeneticSearch:
 
     @property
     def is_whole(self) -> bool:
-        """Whether no more legs are likely to be covered. The relaxation can cover parts of legs that no plan can."""
-        tried = [plan for _, plan in self.best_by_generation[:-RESCUE_GENERATIONS]]
+        """Whether no more legs are likely to be covered. The root LP can cover parts of legs that no plan can."""
+        tried = [plan for _, plan in self.best_by_generation[: -params.RESCUE_GENERATIONS]]
         return self.guide.is_whole(self.best.pairings) or (bool(tried) and tried[-1].uncovered == self.best.uncovered)
 
     def breed(self) -> None:
+        """Run one generation: mutate, cross, adapt the neighbourhood size, and admit immigrants if progress pauses."""
         self.generation += 1
         options, before = self.inputs.options, self.best
         if options.mutation:
@@ -117,43 +138,42 @@ class GeneticSearch:
             mutated = self.best
             self._cross()
             self._report(mutated, "crossover")
-        self.neighbourhood_scale = float(
-            np.clip(self.neighbourhood_scale * (0.9 if self._gain(before) > 0.1 else 1.15), 1, 2.5)
-        )
+        has_gained = self._gain(before) > params.MIN_GENERATION_GAIN
+        factor = params.NEIGHBOURHOOD_SHRINK if has_gained else params.NEIGHBOURHOOD_GROWTH
+        self.neighbourhood_scale = float(np.clip(self.neighbourhood_scale * factor, 1, params.MAX_NEIGHBOURHOOD_SCALE))
         self.idle += 1
-        if self._gain(before) > 0.1:
+        if has_gained:
             self.idle, self.gained_at = 0, time.monotonic()
-        elif self.idle % IMMIGRANTS_EVERY == 0 and self.guide.legs < SMALL_MONTH and options.crossover:
+        elif self.idle % params.IMMIGRANTS_EVERY == 0 and self.guide.legs < params.SMALL_MONTH and options.crossover:
             self._admit_immigrants()
-        self.best_by_generation = [*self.best_by_generation[-500:], (self.freed, self.best)]
+        self.best_by_generation = [*self.best_by_generation[-params.HISTORY_GENERATIONS :], (self.freed, self.best)]
 
     def is_done(self) -> bool:
+        """Whether to stop: on the budget, or, without a generation limit, on the target gap or a stall."""
         budget, options, guide = self.inputs.budget, self.inputs.options, self.guide
-        if budget.is_spent or guide.legs == 0 or not (options.mutation or options.crossover):
+        if self.stopping.is_met(self.generation) or guide.legs == 0 or not (options.mutation or options.crossover):
             return True
         if budget.generations is not None:
-            return self.generation >= budget.generations
+            return False
         is_whole, value = self.is_whole, guide.root.value
         if is_whole and value is not None and self.best.cost - value <= options.target_gap * abs(value):
             return True
         if not options.mutation:
-            return self.generation >= 3 * UNION_EVERY
-        is_following = self.inputs.is_following or guide.problem.change_penalty > 0
-        most_sweeps = MAX_FOLLOWING_SWEEPS if is_following else MAX_SWEEPS
-        if guide.problem.change_penalty:
-            most_sweeps = REPLAN_SWEEPS
-        if not budget.is_timed and is_whole and self.freed >= most_sweeps * guide.legs:
-            return True
-        if budget.is_timed and not is_following and time.monotonic() - self.gained_at < TIMED_IDLE_SECONDS:
+            return self.generation >= params.CROSSOVER_ONLY_GENERATIONS
+        return (is_whole and self.freed >= self.stall.max_sweeps * guide.legs) or self._has_stalled()
+
+    def _has_stalled(self) -> bool:
+        """Whether the last `stall.patience` sweeps saved next to nothing, and the last gain is not too recent."""
+        guide = self.guide
+        if time.monotonic() - self.gained_at < self.stall.idle_seconds:
             return False
-        patience = REPLAN_PATIENCE if guide.problem.change_penalty else TIMED_PATIENCE if budget.is_timed else PATIENCE
         earlier = [
             plan
-            for freed, plan in self.best_by_generation[:-MIN_GENERATIONS]
-            if self.freed - freed >= patience * guide.legs
+            for freed, plan in self.best_by_generation[: -params.MIN_GENERATIONS]
+            if self.freed - freed >= self.stall.patience * guide.legs
         ]
-        stall = STALL * guide.problem.avoidable(self.best.cost) / guide.problem.scale
-        return bool(earlier) and self._gain(earlier[-1]) < stall
+        min_gain = params.STALL * guide.problem.avoidable(self.best.cost) / guide.problem.scale
+        return bool(earlier) and self._gain(earlier[-1]) < min_gain
 
     def _gain(self, before: Plan) -> float:
         """How much better the best plan is than an earlier one, in units of `Problem.scale`."""
@@ -172,36 +192,47 @@ class GeneticSearch:
 
     def _remember(self, plans: Sequence[Plan]) -> None:
         newest = join([*(plan.pairings for plan in plans), self.archive]).distinct()
-        self.archive = newest.take(np.arange(min(newest.size, max(ARCHIVE_PER_LEG * self.guide.legs, 1000))))
+        self.archive = newest.take(
+            np.arange(min(newest.size, max(params.ARCHIVE_PER_LEG * self.guide.legs, params.MIN_ARCHIVE)))
+        )
 
     def _admit_immigrants(self) -> None:
         budget = self.inputs.budget
 
         def immigrant(number: int) -> Plan:
             return complete(
-                self.guide, no_pairings(), DiveParams(noise=0.5), self._rng(2000 + number), budget.one_thread()
+                self.guide,
+                no_pairings(),
+                params.IMMIGRANT_DIVE,
+                self._rng(params.IMMIGRANT_STREAM + number),
+                budget.one_thread(),
             )
 
         if not budget.is_spent:
-            immigrants = budget.each(immigrant, range(4))
+            immigrants = budget.each(immigrant, range(params.IMMIGRANTS))
             self._remember(immigrants)
-            before, self.population = self.best, survivors([*self.population[: POPULATION - 4], *immigrants])
+            before, self.population = (
+                self.best,
+                survivors([*self.population[: params.POPULATION - params.IMMIGRANTS], *immigrants]),
+            )
             self._report(before, "newcomer")
 
     def _mutate(self) -> None:
         guide, budget, parents = self.guide, self.inputs.budget, self.population
-        rescue_chance = 0.04 if self.is_whole else 0.4
+        rescue_chance = params.WHOLE_RESCUE_CHANCE if self.is_whole else params.RESCUE_CHANCE
 
         def child(number: int) -> tuple[int, int, Plan | None]:
             rng = self._rng(number)
-            place = 0 if guide.legs >= SMALL_MONTH or rng.random() < 0.5 else int(rng.integers(len(parents)))
-            legs = min(int(self.neighbourhood_scale * np.exp(rng.uniform(*np.log(FREED)))), guide.legs)
+            takes_best = guide.legs >= params.SMALL_MONTH or rng.random() < params.BEST_PARENT_CHANCE
+            place = 0 if takes_best else int(rng.integers(len(parents)))
+            legs = min(int(self.neighbourhood_scale * np.exp(rng.uniform(*np.log(params.FREED)))), guide.legs)
             if budget.is_spent:
                 return place, 0, None
             is_rescue = rng.random() < rescue_chance
             return place, legs, mutate(guide, parents[place], legs, rng, budget.one_thread(), is_rescue)
 
-        offspring = budget.each(child, range(max(OFFSPRING, 2 * (guide.legs // 2000))))
+        count = max(params.OFFSPRING, params.OFFSPRING_PER_BLOCK * (guide.legs // params.BLOCK_LEGS))
+        offspring = budget.each(child, range(count))
         self.freed += sum(legs for _, legs, _ in offspring)
         mutants = [(place, mutant) for place, _, mutant in offspring if mutant is not None]
         for place, mutant in mutants:
@@ -216,14 +247,14 @@ class GeneticSearch:
         guide, budget, best = self.guide, self.inputs.budget, self.best
 
         def child(number: int) -> Plan:
-            free, _ = choose_neighbourhood(guide, self.best, UNION_LEGS, self._rng(1000 + number))
+            free, _ = choose_neighbourhood(guide, self.best, params.UNION_LEGS, self._rng(params.UNION_STREAM + number))
             return (
                 self.best if budget.is_spent else union_crossover(guide.problem, self.best, self.archive, free, budget)
             )
 
         mates = self.population[1:]
-        if self.generation % UNION_EVERY == 0 and best.pairings.size:
-            mates += budget.each(child, range(2))
+        if self.generation % params.UNION_EVERY == 0 and best.pairings.size:
+            mates += budget.each(child, range(params.UNION_CHILDREN))
         for mate in mates:
             best = partition_crossover(guide.problem, best, mate)
         self.population = survivors([best, *self.population[1:]])

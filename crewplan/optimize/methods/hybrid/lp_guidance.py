@@ -1,4 +1,4 @@
-"""What a method is given: the problem, and what the month's relaxation says about it."""
+"""A method's input, and the guidance that the genetic operators take from the root LP."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ from crewplan.stopping import Budget
 
 @dataclass(frozen=True, eq=False)
 class LpGuide:
-    """What the month's relaxation tells the genetic operators."""
+    """The root LP's primal values and duals, in the forms that the genetic operators use."""
 
     problem: Problem
     root: RootRelaxation
@@ -33,18 +33,19 @@ class LpGuide:
 
     @cached_property
     def legs(self) -> int:
+        """The number of reachable legs."""
         return int(self.is_reachable.sum())
 
     @cached_property
     def lp_coverage(self) -> Array:
-        """How far the relaxation covers each leg. Seats or base limits can leave it short of a reachable one."""
+        """Each leg's coverage in the root LP, from 0 to 1. Below 1 where seat or base rows prevent full cover."""
         pool = self.root.pool
         covered = np.bincount(pool.operated, self.root.primal[pool.owners][~pool.deadheads], len(self.is_reachable))
         is_lost = self.root.duals[: len(covered)] > 0.5 * self.problem.uncovered_cost
         return np.where(is_lost, np.minimum(covered, 1), 1) * self.is_reachable
 
     def is_whole(self, pairings: Pairings) -> bool:
-        """Whether a plan covers as many legs as the relaxation does."""
+        """Whether a plan covers as many legs as the root LP does."""
         return len(pairings.operated) > self.lp_coverage.sum() - 0.9
 
     @cached_property
@@ -54,22 +55,26 @@ class LpGuide:
 
     @cached_property
     def affinity(self) -> sparse.csr_array:
-        """Legs by the relaxation's pairings: two legs are related as far as it flies them together."""
+        """A matrix of legs by the root LP's positive columns. Times its transpose, it says how related two legs are."""
         used = self.root.pool.take(self.root.primal > 0.01)
         weights = np.sqrt(self.root.primal[self.root.primal > 0.01])[used.owners]
         return sparse.csr_array((weights, (used.legs, used.owners)), shape=(len(self.problem.seats), used.size))
 
     def clipped_reduced_costs(self, pairings: Pairings) -> Array:
-        """How much more each pairing costs than its legs are worth. Over a plan this adds up to its gap."""
+        """Reduced costs at the root duals, clipped to [0, 5 * Problem.scale]. Mutation draws its centre by them."""
         return np.clip(reduced_costs(as_columns(self.problem, pairings), self.root.duals), 0, 5 * self.problem.scale)
 
     def missing(self, pairings: Pairings) -> Array:
+        """Mask of the reachable legs that the pairings do not operate."""
         return self.is_reachable & (self.problem.count_by_leg(pairings.operated) == 0)
 
     def relaxation(
         self, kept: Pairings, freed: Pairings, is_open: Array, rng: np.random.Generator, origin: int
     ) -> RestrictedMaster:
-        """The LP of the freed pairings' legs and some open ones, started from the month's prices and pool."""
+        """The restricted master of a neighbourhood: the freed pairings' legs and the open ones, with `kept` fixed.
+
+        It is warm-started from the root's duals and columns.
+        """
         times, longest = self.problem.network.legs["departure"][is_open], self.problem.longest_pairing
         earliest = np.concatenate([times - longest, freed.facts["report"] - DAY]).min()
         latest = np.concatenate([times + longest, freed.facts["release"] + DAY]).max()
@@ -85,7 +90,7 @@ class LpGuide:
 
 @dataclass(frozen=True, eq=False)
 class MethodInput:
-    """One call of a method, which returns its best `Plan`."""
+    """The input of a method, which returns its best `Plan`."""
 
     guide: LpGuide
     warm_start: Pairings  # legal and within every limit, but perhaps not whole; often empty
