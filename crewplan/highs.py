@@ -13,8 +13,11 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 Status = highspy.HighsModelStatus
-LARGEST_OPTION = 2**31 - 1
-PRESOLVE_MOST_ENTRIES = 200_000  # HiGHS's presolve seldom looks at the clock, and takes long on wide pools
+MAX_INT_OPTION = 2**31 - 1  # HiGHS's integer options are 32-bit
+PRESOLVE_MAX_ENTRIES = 200_000  # nonzeros: presolve seldom looks at the clock, and takes long on wide pools
+MIN_SECONDS = 1e-3  # keeps HiGHS's time limit positive when the deadline has passed
+FEASIBILITY_TOLERANCE = 1e-5  # absolute, on rows and bounds: looser than HiGHS's own, so that its solutions pass
+RELATIVE_TOLERANCE = 1e-8  # share of a row's activity, for rounding in long sums
 # For a search that starts from a good solution, and mostly has to prove it.
 NO_HEURISTICS = {
     "mip_heuristic_effort": 0.0,
@@ -27,7 +30,10 @@ NO_HEURISTICS = {
 
 @dataclass(frozen=True, eq=False)
 class BinaryResult:
-    """With no solution, `values` is None and `cost` is infinite. `bound` is -inf while nothing is proven."""
+    """The best solution of a MIP, its cost and the proven lower bound.
+
+    With no solution, `values` is None and `cost` is infinite. `bound` is -inf while nothing is proven.
+    """
 
     values: NDArray[np.float64] | None
     cost: float
@@ -70,9 +76,9 @@ def solve_binary(
     if time.monotonic() >= deadline or (interrupt is not None and interrupt.is_set()):
         return model.result(known, -math.inf, False)
 
-    limits = {"mip_rel_gap": float(gap), "mip_max_nodes": LARGEST_OPTION if nodes is None else int(nodes)}
-    presolve = "off" if model.matrix.nnz > PRESOLVE_MOST_ENTRIES else "choose"
-    highs = model.load({**limits, "presolve": presolve, "random_seed": int(seed) % LARGEST_OPTION, **(options or {})})
+    limits = {"mip_rel_gap": float(gap), "mip_max_nodes": MAX_INT_OPTION if nodes is None else int(nodes)}
+    presolve = "off" if model.matrix.nnz > PRESOLVE_MAX_ENTRIES else "choose"
+    highs = model.load({**limits, "presolve": presolve, "random_seed": int(seed) % MAX_INT_OPTION, **(options or {})})
     if known:
         highs.setSolution(len(known[0]), np.arange(len(known[0]), dtype=np.int32), known[0])
     if interrupt is not None:
@@ -95,7 +101,7 @@ def solve_binary(
 
 def run_highs(highs: Any, seconds: float) -> Any:
     """Run a loaded model for at most `seconds` more, and return its status."""
-    highs.setOptionValue("time_limit", highs.getRunTime() + max(seconds, 1e-3))
+    highs.setOptionValue("time_limit", highs.getRunTime() + max(seconds, MIN_SECONDS))
     if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == Status.kNotset:
         # HiGHS refuses a thread count other than the one that this thread first used, perhaps in the caller's code.
         highs.setOptionValue("threads", 0)
@@ -141,10 +147,13 @@ class Model:
         return highs
 
     def admits(self, values: NDArray[np.float64]) -> bool:
+        """Whether the values satisfy every row and bound, within tolerance."""
         activity = self.matrix @ values
-        slack = 1e-5 + 1e-8 * np.abs(activity)
+        slack = FEASIBILITY_TOLERANCE + RELATIVE_TOLERANCE * np.abs(activity)
         in_rows = np.all((activity >= self.row_lower - slack) & (activity <= self.row_upper + slack))
-        return bool(in_rows and np.all((values >= -1e-5) & (values <= self.upper + 1e-5)))
+        return bool(
+            in_rows and np.all((values >= -FEASIBILITY_TOLERANCE) & (values <= self.upper + FEASIBILITY_TOLERANCE))
+        )
 
     def result(self, candidates: list[NDArray[np.float64]], bound: float, is_optimal: bool) -> BinaryResult:
         """The cheapest candidate that is feasible once rounded."""

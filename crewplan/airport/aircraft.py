@@ -5,7 +5,10 @@ from typing import Literal, NamedTuple
 
 
 class Aircraft(NamedTuple):
-    """`wake` is by take-off mass: L up to 7 t, H from 136 t, M between, and J for the A380."""
+    """An aircraft type's body and wake class.
+
+    `wake` is by take-off mass: L up to 7 t, H from 136 t, M between, and J for the A380.
+    """
 
     body: Literal["narrow", "wide"]
     wake: Literal["L", "M", "H", "J"]

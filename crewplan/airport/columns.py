@@ -15,7 +15,7 @@ from crewplan.timetable.parse.dates import DATE, WEEKDAY_PREFIX, ambiguity, like
 from crewplan.timetable.parse.times import ClockStyle, parse_clock
 
 DAY_SECONDS = 86_400
-LARGEST_NUMBER = 1e9
+MAX_NUMBER = 1e9  # above any real count, cost or distance, and safe to multiply
 _STAMP = re.compile(rf"{WEEKDAY_PREFIX}(?P<date>{DATE})(?:(?:T|,? |:)(?P<clock>.+)|(?P<fraction>[.,][0-9]+))")
 _SECONDS = re.compile(r"[0-9]{1,2}[:H.][0-5][0-9][:.]([0-5][0-9](?:[.,][0-9]+)?)")
 _FRACTION = re.compile(r"0?[.,][0-9]+|[0-9][.,][0-9]+E-[0-9]+")
@@ -54,7 +54,10 @@ def cells_of(table: Table, headers: Mapping[str, Sequence[str]], required: Seque
 
 
 def read_numbers(cells: Cells, column: str) -> pl.Series:
-    """Numbers from zero up, with a decimal point or comma. 1,234 is refused unless another cell shows which it is."""
+    """Read numbers from zero up, with a decimal point or comma.
+
+    1,234 is refused unless another cell shows which it is.
+    """
     has_commas = cells.text(column).str.contains(r"^[0-9]*,([0-9]{1,2}|[0-9]{4,})$|^0,").any()
 
     def parse(text: str) -> float:
@@ -62,8 +65,8 @@ def read_numbers(cells: Cells, column: str) -> pl.Series:
             raise BadCellError(f"the comma in {quoted(text)} could mark thousands or decimals", "Write it without")
         if not re.fullmatch(r"\+?([0-9]+[.,]?[0-9]*|[.,][0-9]+)(E[+-]?[0-9]+)?", text):
             raise BadCellError(f"{quoted(text)} is not a number from 0 up", "Write one such as 42 or 2.5, with no unit")
-        if (number := float(text.replace(",", "."))) > LARGEST_NUMBER:
-            raise BadCellError(f"{quoted(text)} is too large", f"Write a number up to {LARGEST_NUMBER:,.0f}")
+        if (number := float(text.replace(",", "."))) > MAX_NUMBER:
+            raise BadCellError(f"{quoted(text)} is too large", f"Write a number up to {MAX_NUMBER:,.0f}")
         return number
 
     return cells.parse(column, parse, pl.Float64)

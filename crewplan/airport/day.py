@@ -55,7 +55,7 @@ def airport_day(timetable: Timetable, airport: str, day: date | str, *, margin_d
 
 
 def as_date(day: date | str) -> date:
-    """Raises `InputError` for text that is not a day."""
+    """Convert a date or ISO text to a date. Raises `InputError` for text that is not a day."""
     try:
         return date.fromisoformat(day.strip()) if isinstance(day, str) else date(day.year, day.month, day.day)
     except ValueError:

@@ -20,7 +20,10 @@ Check = GateCheck | RunwayCheck
 
 @dataclass(frozen=True)
 class Engine:
-    """Each call takes the engine's own table of settings after its input."""
+    """The functions that read, solve and check one kind of airport problem.
+
+    Each call takes the engine's own table of settings after its input.
+    """
 
     read: Callable[..., Day]
     from_timetable: Callable[..., Day]

@@ -1,4 +1,4 @@
-"""All that a gates or runways run is told."""
+"""The settings of a gates or runways run."""
 
 from datetime import date
 from typing import Any, Literal

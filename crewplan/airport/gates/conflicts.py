@@ -10,7 +10,7 @@ from crewplan.airport.gates.settings import GateSettings
 from crewplan.errors import Fault, InputError
 from crewplan.files.faults import quoted, some
 
-MAX_ORDERS = 20_000
+MAX_ORDERS = 20_000  # search nodes for one gate's fixed turns, whose orders grow factorially
 
 
 def require_stands(day: GateDay, settings: GateSettings) -> None:

@@ -8,8 +8,8 @@ from pydantic import Field, model_validator
 
 from crewplan.files.field_types import Amount, Count, Minutes, Section
 
-MAX_TURNS = 2000
-MAX_GATES = 300
+MAX_TURNS = 2000  # in a day: the passenger matrix grows with its square
+MAX_GATES = 300  # the distance table grows with its square
 GateMethod = Literal["hybrid", "uniform", "absolute", "fcfs"]
 GateObjective = Literal["weighted", "walking", "baggage", "waiting"]
 

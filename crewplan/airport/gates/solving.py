@@ -76,7 +76,7 @@ def _compile(problem: GateProblem, method: str) -> None:
 
 
 def _without_idle_waits(problem: GateProblem, plan: Scored) -> Scored:
-    """Where waiting is free, the search leaves a queue in any order. Serve it in planned order."""
+    """Put each queue whose waiting is free in planned order, since the search leaves it in any order."""
     queues = []
     for queue in plan.queues:
         by_time = sorted(queue, key=lambda turn: problem.planned[turn])

@@ -13,9 +13,9 @@ from crewplan.files.faults import count, some
 from crewplan.highs import solve_binary
 from crewplan.stopping import Budget
 
-MAX_IN_PROOF = 10
-_MAX_NODES = 3000
-_MAX_SUSPECTS = 3
+MAX_IN_PROOF = 10  # movements in an infeasible subset: the MIP stays small and the message readable
+_MAX_NODES = 3000  # of branch and bound for one subset, so that a hard one does not use up the time
+_MAX_SUSPECTS = 3  # late movements around which a subset is sought; one proof is enough
 
 
 def refuse_empty_windows(traffic: Traffic, field: Airfield) -> None:
@@ -26,7 +26,7 @@ def refuse_empty_windows(traffic: Traffic, field: Airfield) -> None:
 
 
 def proven_conflict(traffic: Traffic, field: Airfield, nearest: Schedule, budget: Budget) -> Fault | None:
-    """A few movements that cannot all keep their limits, whatever the others do."""
+    """A fault naming a few movements that cannot all keep their limits whatever the others do, or None."""
     for suspect in _late(field, nearest)[:_MAX_SUSPECTS]:
         distance = np.abs(field.latest - field.latest[suspect]) + np.abs(field.earliest - field.earliest[suspect])
         near = [int(own) for own in np.argsort(distance, kind="stable")[:MAX_IN_PROOF] if field.latest[own] < NEVER / 2]
@@ -47,7 +47,7 @@ def proven_conflict(traffic: Traffic, field: Airfield, nearest: Schedule, budget
 
 
 def unproven_conflict(traffic: Traffic, field: Airfield, nearest: Schedule, also: str, remedy: str) -> Fault:
-    """The movements that are too late in the nearest schedule. `also` names what else stood in the way."""
+    """A fault naming the movements that are too late in the nearest schedule. `also` names other obstacles."""
     late = _late(field, nearest)
     most = int((nearest.lineup.time - field.latest[nearest.lineup.movement]).max())
     problem = (
@@ -83,7 +83,10 @@ def _fault(traffic: Traffic, group: list[int], problem: str, remedy: str) -> Fau
 
 
 def _cannot_fit(field: Airfield, group: list[int], budget: Budget) -> bool:
-    """Whether HiGHS proves it. Columns: each one's wait, its runway, and for each pair whether the first leads."""
+    """Whether HiGHS proves that these movements cannot all keep their limits.
+
+    Columns: each one's wait, its runway, and for each pair whether the first leads.
+    """
     size, runways = len(group), field.runways
     width = size + size * runways + size * size
     wait, on, leads = np.split(np.arange(width), [size, size + size * runways])

@@ -8,8 +8,8 @@ import polars as pl
 from crewplan.airport.runways.settings import Objective, RunwaySettings
 from crewplan.timetable.model import SourceFile
 
-MAX_MOVEMENTS = 5000
-USUAL_MAX_SHIFT = 8
+MAX_MOVEMENTS = 5000  # above the busiest airport's day
+USUAL_MAX_SHIFT = 8  # places: bounds the reordering asked of controllers when the settings do not
 
 MOVEMENT_SCHEMA = pl.Schema(
     {

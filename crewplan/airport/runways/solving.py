@@ -30,7 +30,8 @@ METHODS: dict[str, Callable[[RunwaySearch], None]] = {
     "ga": whole_ga,
     "fcfs": lambda search: search.front.offer(first_come(search.field), "first come"),
 }
-EXPLAINING_SECONDS = 10
+EXPLAINING_SECONDS = 10  # to find out why there is no schedule: short, since it comes on top of the time limit
+PROOF_TIME_SHARE = 0.5  # of those seconds; the rest is for a search without the shift limit
 _AT_A_STALL = Stop()
 
 
@@ -85,7 +86,7 @@ def _why_none(traffic: Traffic, search: RunwaySearch) -> Fault:
     assert nearest is not None
     was_cut_short = search.budget.is_spent or search.budget.generations is not None
     budget = replace(search.budget, deadline=time.monotonic() + EXPLAINING_SECONDS)
-    if fault := proven_conflict(traffic, field, nearest, budget.part(0.5)):
+    if fault := proven_conflict(traffic, field, nearest, budget.part(PROOF_TIME_SHARE)):
         return fault
     also, remedy = "", "Raise the limit, or add a runway"
     if method != "hybrid":

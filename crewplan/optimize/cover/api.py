@@ -17,10 +17,12 @@ from crewplan.optimize.cover.methods import METHODS
 from crewplan.optimize.cover.problem import CoverProblem, CoverResult, CoverSearch, Floats, Indices, Milestone
 
 ALL_METHODS = {"hybrid": hybrid, **METHODS}
-MAX_LISTED = 10
-MAX_COST = 1e100
+MAX_LISTED = 10  # rows or columns named in one message
+MAX_COST = 1e100  # far enough below overflow that sums and penalties stay finite
 # HiGHS's tolerances are absolute, so costs far from this range are scaled into it.
 USUAL_COSTS = (1e-2, 1e9)
+SCALED_COST_EXPONENT = 10  # scaling brings the median cost near 2 to this power, well inside that range
+MIN_UNIT_EXPONENT = -600  # of 2: MAX_COST divided by the unit must stay finite
 
 
 def solve_cover(
@@ -44,19 +46,19 @@ def solve_cover(
     """
     started = time.monotonic()
     faults = _option_faults(method, time_limit, seed, iterations, threads)
-    prices, ones = _read_costs(costs, faults), _read_matrix(matrix, faults)
-    if prices is not None and ones is not None and len(prices) != ones.shape[1]:
-        problem = f"There are {len(prices)} costs for a matrix of {ones.shape[0]} rows and {ones.shape[1]} columns"
+    cost_array, ones = _read_costs(costs, faults), _read_matrix(matrix, faults)
+    if cost_array is not None and ones is not None and len(cost_array) != ones.shape[1]:
+        problem = f"There are {len(cost_array)} costs for a matrix of {ones.shape[0]} rows and {ones.shape[1]} columns"
         faults.append(Fault(problem, "Give one cost for each column, and the matrix as rows by columns"))
-    if faults or prices is None:
+    if faults or cost_array is None:
         raise InputError(*faults)
     if ones.shape[0] == 0:
         return CoverResult(np.zeros(0, dtype=np.int64), 0.0, 0.0, 0.0, True, (Milestone(0, 0.0, 0.0, 0, 0.0),))
 
-    unit = _cost_unit(prices)
+    unit = _cost_unit(cost_array)
     seconds = None if time_limit in (None, math.inf) else float(time_limit or 0) - (time.monotonic() - started)
     search = CoverSearch(seed=int(seed), seconds=seconds, iterations=iterations, threads=threads)
-    return _in_unit(ALL_METHODS[method](CoverProblem(prices / unit, ones, bool(partition)), search), unit)
+    return _in_unit(ALL_METHODS[method](CoverProblem(cost_array / unit, ones, bool(partition)), search), unit)
 
 
 def _option_faults(method: Any, time_limit: Any, seed: Any, iterations: Any, threads: Any) -> list[Fault]:
@@ -110,9 +112,13 @@ def _listed(noun: str, numbers: Indices) -> str:
 
 
 def _cost_unit(costs: Floats) -> float:
-    """A power of two, so that scaling loses nothing."""
+    """The divisor that brings the median cost into `USUAL_COSTS`: a power of two, so that scaling is exact."""
     typical = float(np.median(costs[costs > 0])) if costs.any() else 1.0
-    return 1.0 if USUAL_COSTS[0] <= typical <= USUAL_COSTS[1] else 2.0 ** max(round(math.log2(typical)) - 10, -600)
+    return (
+        1.0
+        if USUAL_COSTS[0] <= typical <= USUAL_COSTS[1]
+        else 2.0 ** max(round(math.log2(typical)) - SCALED_COST_EXPONENT, MIN_UNIT_EXPONENT)
+    )
 
 
 def _in_unit(result: CoverResult, unit: float) -> CoverResult:

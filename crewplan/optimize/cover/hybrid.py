@@ -9,6 +9,7 @@ from crewplan.optimize.cover.problem import CoverProblem, CoverResult, CoverSear
 
 
 def hybrid(problem: CoverProblem, search: CoverSearch) -> CoverResult:
+    """Run the covering GA or the partitioning search, as the problem asks, on a pool of threads."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     with ThreadPoolExecutor(min(search.threads or cores, OFFSPRING + 1)) as workers:
         try:

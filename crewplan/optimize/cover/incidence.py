@@ -12,6 +12,8 @@ from crewplan.optimize.cover.problem import Floats, Indices
 
 
 class Incidence(NamedTuple):
+    """Column costs, with the matrix in compressed column and compressed row form."""
+
     costs: Floats
     column_starts: Indices
     column_rows: NDArray[np.uint32]  # unsigned, so that kernels skip the test for a negative index
@@ -29,7 +31,7 @@ def zero_one(matrix: Any) -> Any:
 
 
 def incidence_of(costs: ArrayLike, ones: Any) -> Incidence:
-    """`ones` is a matrix from `zero_one`, or a part of one."""
+    """Index a matrix from `zero_one`, or a part of one, by column and by row."""
     by_column, by_row = ones.tocsc(), ones.tocsr()
     return Incidence(
         np.array(costs, dtype=np.float64),
@@ -46,10 +48,10 @@ def times_covered(ones: Any, columns: Indices) -> Indices:
 
 
 def without_redundant(costs: Floats, ones: Any, columns: Indices) -> Indices:
-    """Remove, dearest first, each column whose rows all have another cover."""
+    """Remove, costliest first, each column whose rows all have another cover."""
     is_kept = np.ones(len(costs), dtype=np.bool_)
-    dearest_first = columns[np.argsort(-costs[columns], kind="stable")]
-    _drop_redundant(ones.indptr, ones.indices, ones.shape[0], dearest_first, is_kept)
+    costliest_first = columns[np.argsort(-costs[columns], kind="stable")]
+    _drop_redundant(ones.indptr, ones.indices, ones.shape[0], costliest_first, is_kept)
     return columns[is_kept[columns]]
 
 

@@ -1,4 +1,4 @@
-"""A search's clock, its best cover and its stopping rule."""
+"""The incumbent of a covering search, with its lower bound and stopping rule."""
 
 import math
 import time
@@ -9,13 +9,15 @@ from crewplan.optimize.cover.problem import CoverResult, CoverSearch, Milestone,
 from crewplan.records import SearchCallbacks
 from crewplan.stopping import Budget, StoppingRule
 
-PATIENCE_WITH_TIME_LIMIT = 20  # times the patience without one
+PATIENCE_WITH_TIME_LIMIT = 20  # times the patience without one: a caller who gives time wants it used
 TOLERANCE = 1e-9  # relative: costs this close are equal
 
 
 class Incumbent:
+    """The best cover so far, the best lower bound, and the history of improvements."""
+
     def __init__(self, search: CoverSearch, patience: float = math.inf) -> None:
-        """`patience` is how many generations may pass without an improvement."""
+        """Start the clock. `patience` is how many generations may pass without an improvement."""
         self.search = search
         self.started = time.monotonic()
         deadline = math.inf if search.seconds is None else self.started + search.seconds
@@ -47,6 +49,7 @@ class Incumbent:
         return True
 
     def offer(self, individual: Individual) -> None:
+        """Make the individual the incumbent if it is fitter."""
         if self.best is None or individual.fitness < self.best.fitness:
             self.best, self.stopping.improved_at = individual, self.generation
             self.history.append(self._milestone(individual))
@@ -58,6 +61,7 @@ class Incumbent:
         self.bound = max(bound, self.bound or 0.0)
 
     def result(self, is_partition: bool = False) -> CoverResult:
+        """The incumbent as a result. Raises `NoCoverError` if there is no feasible one."""
         best = self.best
         if best is None or (is_partition and best.overcovers):
             wanted = "partition" if is_partition else "cover within the seat limits"

@@ -27,18 +27,18 @@ from crewplan.optimize.cover.incidence import without_redundant
 from crewplan.optimize.cover.incumbent import Incumbent
 from crewplan.optimize.cover.problem import CoverProblem, CoverResult, CoverSearch, Indices
 
-POPULATION = 20
-KORNILAKIS_PATIENCE = 5_000  # generations of one child
-ZEREN_PATIENCE = 500  # generations of twenty children
-PERTURBATION_CHANCE = 0.2
-GROUP_PERTURBATION_CHANCE = 0.05
+POPULATION = 20  # covers, and the offspring in one of Zeren and Özkol's generations
+KORNILAKIS_PATIENCE = 5_000  # idle generations; many, since each has one offspring
+ZEREN_PATIENCE = 500  # idle generations, of twenty offspring each
+PERTURBATION_CHANCE = 0.2  # per generation, for one offspring: it visits every column, so it is costly
+GROUP_PERTURBATION_CHANCE = 0.05  # the same for pairs and triples of columns, which cost more still
 DRAWS_PER_MEMBER = 5  # a tiny problem has fewer covers than a population has places
 
 Draw = Callable[[Landscape, np.random.Generator], Indices]
 
 
 def kornilakis(problem: CoverProblem, search: CoverSearch) -> CoverResult:
-    """Kornilakis and Stamatopoulos (2002), "Crew Pairing Optimization with Genetic Algorithms"."""
+    """Run the GA of Kornilakis and Stamatopoulos (2002), "Crew Pairing Optimization with Genetic Algorithms"."""
     incumbent, rng = Incumbent(search, KORNILAKIS_PATIENCE), np.random.default_rng(search.seed)
     landscape = Landscape(replace(problem, balance=None))
     population = first_population(landscape, corrected_random_genes, incumbent, rng)
@@ -55,22 +55,25 @@ def kornilakis(problem: CoverProblem, search: CoverSearch) -> CoverResult:
 
 
 def zeren(problem: CoverProblem, search: CoverSearch) -> CoverResult:
-    """Zeren and Özkol (2012), sections 4.4 to 4.8. Without perturbation it is their Beasley and Chu baseline."""
+    """Run the GA of Zeren and Özkol (2012), sections 4.4 to 4.8.
+
+    Without perturbation it is their Beasley and Chu baseline.
+    """
     incumbent, rng = Incumbent(search, ZEREN_PATIENCE), np.random.default_rng(search.seed)
     landscape = Landscape(problem)
     population = first_population(landscape, random_cover, incumbent, rng)
     while landscape.num_rows and incumbent.next_generation():
         born = (incumbent.generation - 1) * POPULATION
-        children = [_zeren_child(landscape, population, born + number, rng) for number in range(POPULATION)]
-        perturbed_child = rng.integers(len(children))
+        offspring = [_zeren_child(landscape, population, born + number, rng) for number in range(POPULATION)]
+        perturbed_child = rng.integers(len(offspring))
         if search.perturbation != "none" and rng.random() < PERTURBATION_CHANCE:
-            children[perturbed_child] = landscape.rate(perturb(landscape, children[perturbed_child].columns))
+            offspring[perturbed_child] = landscape.rate(perturb(landscape, offspring[perturbed_child].columns))
         if search.perturbation == "multiple" and rng.random() < GROUP_PERTURBATION_CHANCE:
-            children[perturbed_child] = landscape.rate(
-                perturb_groups(landscape, children[perturbed_child].columns, rng)
+            offspring[perturbed_child] = landscape.rate(
+                perturb_groups(landscape, offspring[perturbed_child].columns, rng)
             )
-        population = REPLACEMENTS[search.replacement](population, children, rng)
-        incumbent.offer(min(children, key=lambda child: child.fitness))
+        population = REPLACEMENTS[search.replacement](population, offspring, rng)
+        incumbent.offer(min(offspring, key=lambda child: child.fitness))
     if search.perturbation == "multiple" and incumbent.generation and incumbent.best is not None:
         incumbent.offer(landscape.rate(perturb_groups(landscape, incumbent.best.columns, rng)))
     return incumbent.result(problem.partition)
@@ -88,6 +91,7 @@ def first_population(landscape: Landscape, draw: Draw, incumbent: Incumbent, rng
 
 
 def starting_cover(landscape: Landscape, search: CoverSearch) -> Individual:
+    """The caller's starting columns, corrected to a cover."""
     start = np.unique(np.array([] if search.start is None else search.start, dtype=np.int64))
     if len(start) and not 0 <= start[0] <= start[-1] < landscape.num_columns:
         raise IndexError("a starting column is not in the matrix")

@@ -20,7 +20,7 @@ class NoCoverError(InputError):
 
 @dataclass(frozen=True, eq=False)
 class Balance:
-    """The third term of Zeren and Özkol's equation 3."""
+    """The data for balancing work among bases: the third term of Zeren and Özkol's equation 3."""
 
     bases: ArrayLike  # by column: its base's number
     durations: ArrayLike  # by column, in the unit of the costs

@@ -18,7 +18,7 @@ from crewplan.timetable.parse.dates import day_number
 from crewplan.timetable.parse.times import DAY
 
 Movement = dict[str, Any]
-SHORTEST_TURN = 25  # minutes, between an arrival and a departure that no tail number links
+MIN_TURN = 25  # minutes: with no tail number, a quicker departure is taken for another aircraft
 
 
 def gate_day_from_timetable(timetable: Timetable, airport: str, day: date | str, settings: GateSettings) -> GateDay:
@@ -65,7 +65,7 @@ def _pairs(movements: pl.DataFrame, longest: int) -> Iterator[tuple[Movement | N
             yield queue.popleft(), None
         if is_arrival:
             queue.append(movement)
-        elif queue and now - queue[0]["utc"] >= (1 if tail else SHORTEST_TURN):
+        elif queue and now - queue[0]["utc"] >= (1 if tail else MIN_TURN):
             yield queue.popleft(), movement
         else:
             yield None, movement

@@ -26,7 +26,7 @@ from crewplan.files.header import too_large
 from crewplan.timetable.parse.dates import day_number, day_text
 from crewplan.timetable.parse.times import DAY
 
-MAX_ROWS = 100_000
+MAX_ROWS = 100_000  # in the file, which may hold many days: bounds the time to read it
 ENDS = ("arrival", "departure")
 HEADERS = {
     "turn": ("turn", "turn_id", "puck", "id"),
@@ -91,7 +91,7 @@ def _times(cells: Cells, settings: GateSettings) -> pl.DataFrame:
 
 
 def _with_padded_minutes(cells: Cells) -> Cells:
-    """Some programs write 08:05 as 8:5."""
+    """Pad times such as 8:5 to 8:05, and warn of them. Some programs write them so."""
     is_short = cells.raw("arrival").str.contains(_SHORT_MINUTES) | cells.raw("departure").str.contains(_SHORT_MINUTES)
     cells.findings.warn_of(cells.rows.filter(is_short), "Read times such as 8:5 as 08:05")
     padded = [cells.raw(end).str.replace(_SHORT_MINUTES, "${1}:0${2}").alias(end) for end in ENDS]

@@ -37,10 +37,12 @@ HEADERS = {
     "departure_types": ("departure_types", "dep_types", "departure_type", "dep_type"),
 }
 
+MAX_EMPTY_CELLS = 20  # of a distance table, looked at for faults: enough to show the pattern
+
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """Frames in `GATE_SCHEMA` and `DISTANCE_SCHEMA`."""
+    """The gates and their distances, as frames in `GATE_SCHEMA` and `DISTANCE_SCHEMA`."""
 
     gates: pl.DataFrame
     distances: pl.DataFrame
@@ -84,7 +86,10 @@ def two_sided_terminal(num_gates: int, terminal: Terminal) -> tuple[Matrix, Matr
 
 
 def _filled(matrix: Matrix) -> NDArray[np.float64]:
-    """Row by row. Unless given, the entrance is near everything and a remote stand as far as anything."""
+    """Flatten the matrix row by row, filling in missing distances.
+
+    Unless given, the entrance is near everything and a remote stand as far as anything.
+    """
     matrix = matrix.copy()
     matrix[-1, :-2], matrix[:-2, -1] = np.nan_to_num(matrix[-1, :-2]), np.nan_to_num(matrix[:-2, -1])
     matrix[-1, -1] = 0
@@ -125,7 +130,7 @@ def _read_gates(reader: Reader, path: Path) -> pl.DataFrame:
 
 
 def _read_matrix(reader: Reader, path: Path, gates: pl.DataFrame) -> Matrix:
-    """A square table whose rows and columns are named for gates or areas."""
+    """Read distances from a square table whose rows and columns are named for gates or areas."""
     choices = [*gates.select("gate", "area").rows(), (REMOTE, None), (ENTRANCE, None)]
     table = reader.table(path, [name for names in choices for name in names if name])
     columns = [name for name in table.frame.columns if name != ROW]
@@ -152,7 +157,7 @@ def _read_matrix(reader: Reader, path: Path, gates: pl.DataFrame) -> Matrix:
     given = np.column_stack([read_numbers(cells, f"to {label}").to_numpy()[rows] for label in used])
     given = np.where(np.isnan(given), given.T, given)  # half of a symmetric table is enough
     reader.findings.raise_faults()
-    for start, end in np.argwhere(np.isnan(np.triu(given)))[:20].tolist():
+    for start, end in np.argwhere(np.isnan(np.triu(given)))[:MAX_EMPTY_CELLS].tolist():
         if start != end or used[start] not in labels[-2:]:
             problem = f"the distance from {quoted(used[start])} is empty"
             row = cells.rows["source_row"][rows[start]]

@@ -27,7 +27,10 @@ HEADERS = {
 
 
 def read_transfers(reader: Reader, path: Path, turns: pl.DataFrame, other_turns: Collection[str]) -> pl.DataFrame:
-    """Rows of `PASSENGER_SCHEMA`. `turns` also has `arrival_day` and `departure_day`; `other_turns` are not planned."""
+    """Read the transfers as rows of `PASSENGER_SCHEMA`.
+
+    `turns` also has `arrival_day` and `departure_day`; `other_turns` are not planned.
+    """
     cells = reader.cells(path, HEADERS, ["passengers"])
     cells.require("passengers", "the number of passengers")
     days = _days(cells)

@@ -39,6 +39,7 @@ def seed_kernels(seed: int) -> None:
 
 @tiny_kernel
 def below(limit: int) -> int:
+    """A random number from 0 to `limit` - 1."""
     return int(np.random.random() * limit)
 
 
@@ -63,7 +64,7 @@ def locate(after: Ints, num_turns: int, gate_of: Ints, before: Ints) -> None:
 
 @kernel
 def evaluate(problem: GateProblem, after: Ints, gate_of: Ints, entering: Ints) -> tuple[int, float]:
-    """A plan's misses and cost (equations 2 to 7). Fills in `gate_of` and `entering`.
+    """A plan's remote-stand count (`misses`) and cost, by equations 2 to 7. Fills in `gate_of` and `entering`.
 
     A turn that would wait too long goes to a remote stand, so every chromosome is a plan.
     """

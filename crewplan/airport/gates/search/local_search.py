@@ -8,7 +8,16 @@ from crewplan.airport.gates.search.chromosome import END, below, random_gate
 from crewplan.airport.gates.search.problem import NO_LIMIT, Floats, GateProblem, Ints, Queues
 from crewplan.compiled import inner_kernel, lean_kernel, tiny_kernel
 
-COOLING = 0.003  # the last temperature, as a share of the first
+COOLING = 0.003  # the last temperature, as a share of the first: cold enough to end in a local optimum
+MIN_GAIN = 1e-7  # in cost: less is rounding from the running sum
+REORDER_ONE_IN = 10  # moves: rare, since order only matters where turns wait
+
+# One draw picks the kind of exchange. Small ones are the likeliest, since they are accepted most often.
+EXCHANGE_KINDS = 16  # kind 0 exchanges whole queues
+LAST_TAIL_KIND = 2  # kinds up to this exchange the queues' tails
+LAST_RUN_KIND = 6  # kinds up to this exchange short runs, and the rest single turns
+MAX_RUN = 3  # turns in a short run
+INSERT_ONE_IN = 3  # moves of a single turn take none back
 
 
 class QueueState(NamedTuple):
@@ -47,11 +56,11 @@ def _anneal(problem: GateProblem, state: QueueState, steps: int, temperature: fl
         at = 0
         while state.queue[gate, at] != turn:
             at += 1
-        if gate == other or (problem.max_wait > 0 and below(10) == 0):
+        if gate == other or (problem.max_wait > 0 and below(REORDER_ONE_IN) == 0):
             above_best += _reorder(problem, state, gate, at, tolerance)
         else:
             above_best += _exchange(problem, state, gate, at, other, tolerance)
-        if above_best < -1e-7:
+        if above_best < -MIN_GAIN:
             above_best = 0.0
             _store(problem, state, best)
 
@@ -107,7 +116,7 @@ def _choose_runs(
 ) -> tuple[int, int, int, int]:
     """Where the runs start and end in the two queues: mostly short runs at about the same time of day."""
     length, other_length = state.length[gate], state.length[other]
-    kind = below(16) if problem.remote not in (gate, other) else 15
+    kind = below(EXCHANGE_KINDS) if problem.remote not in (gate, other) else EXCHANGE_KINDS - 1
     if kind == 0:
         return 0, length, 0, other_length
     other_start, planned = 0, problem.planned[state.queue[gate, start]]
@@ -119,11 +128,16 @@ def _choose_runs(
             if problem.planned[turn] + problem.held[turn] > planned:
                 break
             other_start += 1
-    if kind <= 2:
+    if kind <= LAST_TAIL_KIND:
         return start, length, other_start, other_length
-    if kind <= 6:
-        return start, min(length, start + 1 + below(3)), other_start, min(other_length, other_start + below(4))
-    return start, start + 1, other_start, min(other_length, other_start + min(1, below(3)))
+    if kind <= LAST_RUN_KIND:
+        return (
+            start,
+            min(length, start + 1 + below(MAX_RUN)),
+            other_start,
+            min(other_length, other_start + below(MAX_RUN + 1)),
+        )
+    return start, start + 1, other_start, min(other_length, other_start + min(1, below(INSERT_ONE_IN)))
 
 
 @tiny_kernel
@@ -175,7 +189,7 @@ def _move(problem: GateProblem, state: QueueState, turn: int, gate: int) -> floa
         change += problem.link_in[link] * (distance[there, gate] - distance[there, old])
     state.gate_of[turn] = gate
     misses = (int(gate == problem.remote) - int(old == problem.remote)) * problem.misses[turn]
-    return change + misses * problem.miss_price
+    return change + misses * problem.miss_penalty
 
 
 @tiny_kernel

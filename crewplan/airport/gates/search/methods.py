@@ -18,17 +18,20 @@ from crewplan.compiled import kernel
 from crewplan.stopping import Budget, StoppingRule
 
 # The paper gives no population size, selection or rates. Both of its GAs get these.
-POPULATION = 100
-CROSSOVER_RATE = 0.8
-MUTATION_RATE = 0.8
-PATIENCE = 500
+POPULATION = 100  # plans
+CROSSOVER_RATE = 0.8  # chance per offspring
+MUTATION_RATE = 0.8  # chance per offspring: high, since a mutation moves only one or two turns
+PATIENCE = 500  # generations without an improvement
 
-HYBRID_POPULATION = 6
-HYBRID_PATIENCE = 60
-LARGE_DAY_PATIENCE = 10  # with no time limit, since a large day's generations are long
+HYBRID_POPULATION = 6  # plans: few, since every offspring is annealed
+HYBRID_PATIENCE = 60  # generations without an improvement, of one offspring each
+LARGE_DAY_PATIENCE = 10  # the same with no time limit, since a large day's generations are long
 LARGE_DAY = 100  # turns
-MOVES_PER_TURN = 1500
-MAX_MOVES = 600_000  # the clock is read only between local searches
+MOVES_PER_TURN = 1500  # annealing moves per offspring and turn, so that effort follows the day's size
+MAX_MOVES = 600_000  # per offspring, since the clock is read only between local searches
+MIP_TIME_SHARE = 0.6  # of the time left, to maximise the turns at gates, which outranks cost
+MAX_MUTATIONS = 4  # per crossed offspring: a few, to leave its parents' local optimum
+LOG_TEMPERATURES = (-2, -0.3)  # log10 of the first temperature over the cost per turn; drawn, as none suits all days
 
 
 class Scored(NamedTuple):
@@ -55,7 +58,7 @@ def score(problem: GateProblem, after: Ints) -> Scored:
 
 @dataclass
 class GateSearch:
-    """A search's limits, and the best plan so far."""
+    """A search's budget, incumbent and history."""
 
     problem: GateProblem
     budget: Budget
@@ -69,7 +72,7 @@ class GateSearch:
     history: list[tuple[int, float, int, float]] = field(default_factory=list)
 
     def offer(self, after: Ints) -> Scored:
-        """Score a chromosome, and keep it if it is the best."""
+        """Score a chromosome, and make it the incumbent if it is the best."""
         plan = score(self.problem, after)
         if self.best is None or plan.rank < self.best.rank:
             self.best = plan
@@ -96,11 +99,12 @@ def _fcfs(search: GateSearch, start: Queues) -> None:
 
 
 def _paper_ga(search: GateSearch, start: Queues, *, is_uniform: bool) -> None:
+    """Run Hu and Di Paolo's GA, with uniform or absolute-position crossover."""
     problem = search.problem
     population = np.array([encode(random_queues(problem, search.random)) for _ in range(POPULATION)])
     if problem.max_wait != NO_LIMIT:
         population[0] = encode(start)  # random queues may push a fixed turn off its gate
-    scores = np.array([plan.misses * problem.miss_price + plan.cost for plan in map(search.offer, population)])
+    scores = np.array([plan.misses * problem.miss_penalty + plan.cost for plan in map(search.offer, population)])
     for _ in search.generations(PATIENCE):
         best = scores.min()
         _breed(problem, population, scores, is_uniform)
@@ -110,7 +114,7 @@ def _paper_ga(search: GateSearch, start: Queues, *, is_uniform: bool) -> None:
 
 @kernel
 def _breed(problem: GateProblem, population: Ints, scores: Floats, is_uniform: bool) -> None:
-    """One generation. Parents win tournaments of two, and a new child replaces the worst plan if it is better."""
+    """Breed one generation by binary tournaments. A new offspring replaces the worst plan if it is better."""
     size = problem.num_turns
     child, priority = np.empty(population.shape[1], np.int64), np.empty(size, np.int64)
     gate_of, entering = np.empty(size, np.int64), np.empty(size, np.int64)
@@ -130,7 +134,7 @@ def _breed(problem: GateProblem, population: Ints, scores: Floats, is_uniform: b
         if np.random.random() < MUTATION_RATE:
             mutate(problem, child)
         misses, cost = evaluate(problem, child, gate_of, entering)
-        _admit(population, scores, child, misses * problem.miss_price + cost)
+        _admit(population, scores, child, misses * problem.miss_penalty + cost)
 
 
 @kernel
@@ -154,11 +158,11 @@ def _admit(population: Ints, scores: Floats, child: Ints, value: float) -> None:
 
 
 def _hybrid(search: GateSearch, start: Queues) -> None:
-    """The uniform-crossover GA on a few plans, with every child annealed."""
+    """Run the uniform-crossover GA on a small population, annealing every offspring."""
     problem, random = search.problem, search.random
     population = [search.offer(encode(start))]
     if start[-1] and problem.max_wait != NO_LIMIT:
-        fullest, most = most_without_waiting(problem, search.budget.part(0.6))
+        fullest, most = most_without_waiting(problem, search.budget.part(MIP_TIME_SHARE))
         search.most_at_gates = most if problem.max_wait == 0 else None
         if fullest is not None:
             population.append(search.offer(encode(fullest)))
@@ -170,9 +174,11 @@ def _hybrid(search: GateSearch, start: Queues) -> None:
         child = mother.copy()
         if generation % 2 == 0:  # on a crowded day few children of two parents keep every turn at a gate
             uniform_crossover(problem, mother, father, child, by_time)
-            for _ in range(random.integers(1, 5)):
+            for _ in range(random.integers(1, MAX_MUTATIONS + 1)):
                 mutate(problem, child)
-        temperature = 10 ** random.uniform(-2, -0.3) * min(plan.cost for plan in population) / problem.num_turns
+        temperature = (
+            10 ** random.uniform(*LOG_TEMPERATURES) * min(plan.cost for plan in population) / problem.num_turns
+        )
         plan = search.offer(anneal(problem, score(problem, child).queues, moves, temperature))
         if all(plan.rank != other.rank for other in population):
             population = sorted([*population, plan], key=lambda plan: plan.rank)[:HYBRID_POPULATION]

@@ -6,14 +6,19 @@ from crewplan.airport.gates.search.chromosome import END, below, locate, random_
 from crewplan.airport.gates.search.problem import GateProblem, Ints
 from crewplan.compiled import inner_kernel, kernel
 
+SWAP_ONE_IN = 3  # mutations swap neighbours in a queue; the rest change gates, which moves the cost more
+
 
 @kernel
 def mutate(problem: GateProblem, after: Ints) -> None:
-    """Mutation III or IV. Mutations I and II of the absolute-position GA make the same changes to the queues."""
+    """Swap a random turn with its follower, or change its queue (mutations III and IV).
+
+    Mutations I and II of the absolute-position GA make the same changes to the queues.
+    """
     gate_of, before = np.empty(problem.num_turns, np.int64), np.empty(problem.num_turns, np.int64)
     locate(after, problem.num_turns, gate_of, before)
     turn = below(problem.num_turns)
-    if after[turn] != END and below(3) == 0:
+    if after[turn] != END and below(SWAP_ONE_IN) == 0:
         follower = after[turn]
         after[before[turn]], after[turn], after[follower] = follower, after[follower], turn
     else:
@@ -88,7 +93,7 @@ def _join_runs(mother: Ints, father: Ints, child: Ints, size: int, gate: int, op
 
 @kernel
 def position_crossover(problem: GateProblem, mother: Ints, father: Ints, child: Ints) -> None:
-    """Where one place in the mother's queues holds the same turns as a place in the father's, take his gates.
+    """Copy the mother, taking the father's gates where a place in her queues holds the same turns as one in his.
 
     Equations 15 and 16: every gate must have a turn in that place.
     """

@@ -13,12 +13,15 @@ from crewplan.airport.gates.settings import GateSettings
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Queues = list[list[int]]  # the turns at each gate in order, and last those at remote stands
-NO_LIMIT = 2**40
+NO_LIMIT = 2**40  # minutes: stands for infinity in integer arithmetic
 LIMITS = {"size": "sizes", "arrival_type": "arrival_types", "departure_type": "departure_types"}  # turn's: gate's
 
 
 class GateProblem(NamedTuple):
-    """Costs are weighted already. A plan's score is its cost plus `miss_price` for each miss."""
+    """A gate day as the arrays that the kernels read.
+
+    Costs are weighted already. A plan's score is its cost plus `miss_penalty` for each miss: a turn at a remote stand.
+    """
 
     num_turns: int
     remote: int  # also the number of gates
@@ -27,7 +30,7 @@ class GateProblem(NamedTuple):
     max_wait: int
     allowed: NDArray[np.bool_]  # by turn and gate
     misses: Ints  # for a turn at a remote stand: 1, or more than all the others together if it is fixed to a gate
-    miss_price: float
+    miss_penalty: float
     wait_cost: Floats  # by turn, for a minute
     stand_cost: Floats  # by turn and gate, for passengers who use the entrance
     distance: Floats  # by gate and gate
@@ -76,7 +79,7 @@ def build_problem(day: GateDay, settings: GateSettings) -> GateProblem:
         max_wait=max_wait,
         allowed=_allowed(day, can_run_out=settings.max_wait is not None),
         misses=np.where(is_fixed, num_turns + 1, 1).astype(np.int64),
-        miss_price=float(1 + flow.sum() * distance.max() + wait_cost.sum() * longest_wait),
+        miss_penalty=float(1 + flow.sum() * distance.max() + wait_cost.sum() * longest_wait),
         wait_cost=wait_cost,
         stand_cost=np.outer(flow[:-1, -1], distance[:-1, -1]) + np.outer(flow[-1, :-1], distance[-1, :-1]),
         distance=distance[:-1, :-1].copy(),

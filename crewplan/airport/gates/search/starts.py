@@ -9,9 +9,10 @@ from crewplan.airport.gates.search.problem import NO_LIMIT, GateProblem, Ints, Q
 from crewplan.highs import solve_binary
 from crewplan.stopping import Budget
 
-MAX_NODES = 2000
+MAX_NODES = 2000  # of branch and bound, so that it ends without a time limit too
 # These steps run far past the time limit on large days.
 _ON_TIME = {"presolve": "off", "mip_detect_symmetry": False, "mip_heuristic_run_feasibility_jump": False}
+BOUND_TOLERANCE = 1e-6  # turns: keeps HiGHS's rounding from lowering the bound by a whole one
 
 
 def first_come_first_served(problem: GateProblem, fixed: Queues) -> Queues:
@@ -92,11 +93,11 @@ def most_without_waiting(problem: GateProblem, budget: Budget) -> tuple[Queues |
         options=_ON_TIME,
         interrupt=budget.callbacks.interrupt,
     )
-    most = min(problem.num_turns, int(1e-6 - result.bound)) if np.isfinite(result.bound) else None
+    most = min(problem.num_turns, int(BOUND_TOLERANCE - result.bound)) if np.isfinite(result.bound) else None
     if result.values is None:
         return None, most
     chosen = result.values[is_choice] > 0.5
-    return _spread(
+    return _assign_in_groups(
         problem, dict(zip(turns[chosen].tolist(), (groups[at] for at in group_of[chosen]), strict=True))
     ), most
 
@@ -110,7 +111,7 @@ def _occupancy(problem: GateProblem, turns: Ints) -> tuple[sparse.coo_array, spa
     return sparse.coo_array(entries, shape=(size, len(turns))), sparse.eye_array(size, k=-1) - sparse.eye_array(size)
 
 
-def _spread(problem: GateProblem, gates_of: dict[int, list[int]]) -> Queues:
+def _assign_in_groups(problem: GateProblem, gates_of: dict[int, list[int]]) -> Queues:
     """Give each turn a free gate of its group."""
     queues: Queues = [[] for _ in range(problem.remote + 1)]
     free = [-NO_LIMIT] * (problem.remote + 1)

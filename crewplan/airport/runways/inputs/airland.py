@@ -4,7 +4,7 @@ import re
 
 import polars as pl
 
-from crewplan.airport.columns import LARGEST_NUMBER
+from crewplan.airport.columns import MAX_NUMBER
 from crewplan.airport.runways.model import SEPARATION_SCHEMA
 from crewplan.errors import Fault, InputError
 from crewplan.files.faults import FaultLog, quoted
@@ -12,7 +12,7 @@ from crewplan.files.parquet import is_parquet
 from crewplan.files.text import find_encoding, open_text
 from crewplan.files.workbook import is_workbook
 
-MAX_AIRCRAFT = 1000
+MAX_AIRCRAFT = 1000  # the file's separations grow with its square
 _FIELDS = ("appears", "earliest", "estimated", "latest", "early_cost", "late_cost")
 _LAYOUT = (
     "An airland file gives the number of aircraft and the freeze time; then for each aircraft its appearance, "
@@ -71,8 +71,8 @@ def _words(text: str, file: str) -> pl.DataFrame:
     findings = FaultLog()
     findings.reject(
         words,
-        ~pl.col("value").is_between(0, LARGEST_NUMBER).fill_null(False),
-        lambda row: (f"{quoted(row['word'])} is not a number from 0 to {LARGEST_NUMBER:,.0f}", _LAYOUT),
+        ~pl.col("value").is_between(0, MAX_NUMBER).fill_null(False),
+        lambda row: (f"{quoted(row['word'])} is not a number from 0 to {MAX_NUMBER:,.0f}", _LAYOUT),
     )
     findings.raise_faults()
     return words

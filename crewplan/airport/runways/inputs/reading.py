@@ -20,7 +20,7 @@ from crewplan.files.table import parse_table
 from crewplan.files.text import read_bytes
 from crewplan.timetable import SourceFile, Timetable
 
-MAX_BYTES = 20 * 2**20
+MAX_BYTES = 20 * 2**20  # far above any day's movements: bounds the memory to read it
 _HEADERS = {
     "flight": ("flight", "flight_number", "flight_no", "callsign", "flight_id", "id"),
     "movement": ("movement", "movement_type", "operation", "direction", "kind", "arr_dep", "a_d"),
@@ -38,6 +38,7 @@ _MOVEMENT_WORDS = {
     "departure": ("D", "DEP", "DEPARTURE", "DEPARTURES", "TAKEOFF", "TAKE-OFF", "TAKE OFF", "OUT", "OUTBOUND"),
 }
 _NEXT_DAY = "Mark a time after midnight as 00:05+1, or give dates"
+MIDNIGHT_SPAN = 22 * 3600  # seconds: undated times further apart than this may straddle midnight
 
 
 def read_traffic(path: str | Path, settings: RunwaySettings) -> Traffic:
@@ -63,7 +64,7 @@ def read_traffic(path: str | Path, settings: RunwaySettings) -> Traffic:
 
 
 def traffic_from_timetable(timetable: Timetable, airport: str, day: date | str, settings: RunwaySettings) -> Traffic:
-    """An airport's local day. Scheduled times stand for the estimates, and fleets give the wake classes."""
+    """The traffic of an airport's local day. Scheduled times stand for estimates, and fleets give wake classes."""
     legs = airport_day(timetable, airport, day).movements
     _refuse_too_many(legs.height, None)
     cells = Cells(legs.with_columns(type=pl.col("fleet").replace("", None)), {"type": "fleet"}, FaultLog())
@@ -129,9 +130,16 @@ def _times(cells: Cells) -> pl.DataFrame:
 
 
 def _reject_unmarked_midnight(cells: Cells, estimated: pl.Series) -> None:
-    """23:58 and 00:03, with nothing for half a day between them, are more likely minutes apart than a day."""
+    """Record a fault for undated times that seem to run past midnight.
+
+    23:58 and 00:03, with nothing for half a day between them, are more likely minutes apart than a day.
+    """
     times = estimated.drop_nulls().sort()
-    if len(times) > 1 and 22 * 3600 < times[-1] - times[0] < DAY_SECONDS and (times.diff() > DAY_SECONDS // 2).any():
+    if (
+        len(times) > 1
+        and MIDNIGHT_SPAN < times[-1] - times[0] < DAY_SECONDS
+        and (times.diff() > DAY_SECONDS // 2).any()
+    ):
         problem = "this time could be at the start of the day or after its last flight"
         cells.reject("estimated", estimated == times[0], lambda _: (problem, _NEXT_DAY))
 

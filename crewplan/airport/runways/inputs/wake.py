@@ -79,7 +79,10 @@ def separations_of(movements: pl.DataFrame, cells: Cells, settings: RunwaySettin
 
 
 def _separation(leader: str, follower: str, settings: RunwaySettings) -> int | None:
-    """The most specific entry wins, and the leader's movement counts for more than the follower's."""
+    """The seconds between two categories, or None if no table gives them.
+
+    The most specific entry wins, and the leader's movement counts for more than the follower's.
+    """
     names = list(product((leader, leader.split()[0]), (follower, follower.split()[0])))
     entries = (
         table.get(first, {}).get(second) for table in (settings.separations, SEPARATIONS) for first, second in names

@@ -9,11 +9,21 @@ from crewplan.airport.runways.search.lower_bound import Chains, costs_over
 from crewplan.airport.runways.search.timing import add_up, set_times
 from crewplan.compiled import inner_kernel, lean_kernel, tiny_kernel
 
-_QUENCH_SHARE = 0.1
+_QUENCH_SHARE = 0.1  # of the trials: a final descent from the best state, to end in a local optimum
+COST_TOLERANCE = 1e-9  # in delay cost: keeps rounding in the lower bound from rejecting a tie
+FAR_MOVE_ONE_IN = 6  # moves may reach across the shift limit; near ones are accepted more often
+
+# One draw from 0 to 1 picks the move. Most reorder, since order decides the separations.
+SWAP_BELOW = 0.35  # swap two movements
+KEEP_RUNWAYS_BELOW = 0.45  # reinsert one, while each place keeps its runway
+NEW_RUNWAY_ABOVE = 0.6  # a reinserted movement also draws a new runway
+INSERT_BELOW = 0.8  # reinsert one, while each movement keeps its runway
+REASSIGN_BELOW = 0.86  # give one movement another runway
+SEGMENT_BELOW = 0.92  # exchange two runways over a segment; above this, over all that follows
 
 
-class Prices(NamedTuple):
-    """What other things cost, in the unit of delay cost."""
+class ObjectiveWeights(NamedTuple):
+    """The weights of the other objectives, in the unit of delay cost."""
 
     span: float
     workload: float
@@ -21,18 +31,23 @@ class Prices(NamedTuple):
 
 
 class Stretch(NamedTuple):
-    """The places from `first` to `free_end` are rearranged, and those up to `end` are timed."""
+    """The neighbourhood of one annealing run.
+
+    The places from `first` to `free_end` are rearranged, and those up to `end` are timed.
+    """
 
     first: int
     free_end: int
     end: int
     keeps_order: bool
-    queue_price: float  # of a second's delay to the queue that waits beyond `end`
+    queue_cost: float  # of a second's delay to the queue that waits beyond `end`
     other_shifts: int  # summed over the places outside
     other_squared_shifts: int
 
 
 class Cooling(NamedTuple):
+    """A geometric cooling schedule: first and last temperature, number of trials and seed."""
+
     hot: float
     cold: float
     trials: int
@@ -44,7 +59,7 @@ class AnnealingState(NamedTuple):
     onward: Ints  # for each runway as it was, the one that now takes its traffic beyond the stretch
 
 
-class Bench(NamedTuple):
+class Workspace(NamedTuple):
     """Three states, alike at the start, and working space. The result is left in `best`."""
 
     best: AnnealingState
@@ -55,25 +70,30 @@ class Bench(NamedTuple):
 
 
 @lean_kernel
-def anneal(field: Airfield, bench: Bench, stretch: Stretch, prices: Prices, cooling: Cooling) -> None:
+def anneal(
+    field: Airfield, workspace: Workspace, stretch: Stretch, weights: ObjectiveWeights, cooling: Cooling
+) -> None:
+    """Anneal one stretch of the sequence, leaving the best state found in `workspace.best`."""
     np.random.seed(cooling.seed)
-    best, current, trial, work, chains = bench
+    best, current, trial, work, chains = workspace
     least = value = np.inf
-    heat, warm_trials = cooling.hot, int(cooling.trials * (1 - _QUENCH_SHARE))
+    temperature, warm_trials = cooling.hot, int(cooling.trials * (1 - _QUENCH_SHARE))
     factor = (cooling.cold / cooling.hot) ** (1 / warm_trials)
     for number in range(cooling.trials):
-        heat *= factor
+        temperature *= factor
         if number == warm_trials:
             _copy(best, current, stretch)
-            heat, value = 0.0, least
+            temperature, value = 0.0, least
         _copy(current, trial, stretch)
         if number > 0:
             _change(field, trial, stretch)
-        limit = value - heat * np.log(1 - np.random.random())
-        if field.can_be_early and costs_over(field, trial.lineup, chains, stretch.first, stretch.end, limit + 1e-9):
+        limit = value - temperature * np.log(1 - np.random.random())
+        if field.can_be_early and costs_over(
+            field, trial.lineup, chains, stretch.first, stretch.end, limit + COST_TOLERANCE
+        ):
             continue
         set_times(field, trial.lineup, work, stretch.first, stretch.end, stretch.keeps_order)
-        trial_value = _value(field, trial.lineup, stretch, prices)
+        trial_value = _value(field, trial.lineup, stretch, weights)
         if trial_value <= limit:
             value = trial_value
             _copy(trial, current, stretch)
@@ -98,17 +118,17 @@ def _copy(source: AnnealingState, target: AnnealingState, stretch: Stretch) -> N
 
 
 @tiny_kernel
-def _value(field: Airfield, lineup: Lineup, stretch: Stretch, prices: Prices) -> float:
+def _value(field: Airfield, lineup: Lineup, stretch: Stretch, weights: ObjectiveWeights) -> float:
     size, totals = len(lineup.time), add_up(field, lineup, stretch.first, stretch.end)
     breach = totals.overrun + totals.excess * size * field.longest_separation
-    value = totals.cost + field.breach_price * breach + prices.shift * totals.shifts
+    value = totals.cost + field.breach_penalty * breach + weights.shift * totals.shifts
     if stretch.end == size:
-        value += prices.span * (lineup.time[size - 1] - lineup.time[0])
+        value += weights.span * (lineup.time[size - 1] - lineup.time[0])
     for place in range(max(stretch.first, stretch.end - field.runways), stretch.end):
-        value += stretch.queue_price * lineup.time[place] / field.runways
+        value += stretch.queue_cost * lineup.time[place] / field.runways
     mean = (totals.shifts + stretch.other_shifts) / size
     variance = (totals.squared_shifts + stretch.other_squared_shifts) / size - mean * mean
-    return value + prices.workload * np.sqrt(max(0.0, variance))
+    return value + weights.workload * np.sqrt(max(0.0, variance))
 
 
 @tiny_kernel
@@ -117,25 +137,25 @@ def _change(field: Airfield, state: AnnealingState, stretch: Stretch) -> None:
     movement, runway, _ = state.lineup
     size, kind = stretch.free_end - stretch.first, np.random.random()
     one = stretch.first + below(size)
-    reach = min(size, 2 * field.max_shift + 1) if below(6) == 0 else 1 + 2 * field.runways
+    reach = min(size, 2 * field.max_shift + 1) if below(FAR_MOVE_ONE_IN) == 0 else 1 + 2 * field.runways
     low, high = max(stretch.first, one - reach), min(stretch.free_end - 1, one + reach)
     other = low + below(high - low)
     other = min(high, other + (other >= one))
-    if kind < 0.35:
+    if kind < SWAP_BELOW:
         movement[one], movement[other] = movement[other], movement[one]
-    elif kind < 0.8 or field.runways == 1:
-        keeps_runways, step = kind < 0.45, 1 if other > one else -1
+    elif kind < INSERT_BELOW or field.runways == 1:
+        keeps_runways, step = kind < KEEP_RUNWAYS_BELOW, 1 if other > one else -1
         for place in range(one, other, step):
             movement[place], movement[place + step] = movement[place + step], movement[place]
             if not keeps_runways:
                 runway[place], runway[place + step] = runway[place + step], runway[place]
-        if kind > 0.6:
+        if kind > NEW_RUNWAY_ABOVE:
             runway[other] = below(field.runways)
     else:
         old, new = runway[one], (runway[one] + 1 + below(field.runways - 1)) % field.runways
-        if kind < 0.86:
+        if kind < REASSIGN_BELOW:
             runway[one] = new
-        elif kind < 0.92:
+        elif kind < SEGMENT_BELOW:
             _exchange(runway, min(one, other), max(one, other) + 1, old, new)
         else:
             _exchange(runway, one, stretch.end, old, new)

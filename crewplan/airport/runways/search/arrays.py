@@ -11,11 +11,12 @@ from crewplan.airport.runways.settings import RunwaySettings
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
-NEVER = 2**40
+NEVER = 2**40  # seconds: stands for infinity in integer arithmetic
+BREACH_FACTOR = 100.0  # a second's breach costs this many longest separations of delay, so that none pays
 
 
 class Airfield(NamedTuple):
-    """The problem. Arrays are by movement."""
+    """The runway problem as the arrays that the kernels read, by movement."""
 
     earliest: Ints
     estimated: Ints
@@ -29,7 +30,7 @@ class Airfield(NamedTuple):
     runways: int
     max_shift: int
     can_be_early: bool
-    breach_price: float  # of a second past the latest time; far above any real cost
+    breach_penalty: float  # of a second past the latest time; far above any real cost
 
     @property
     def size(self) -> int:
@@ -56,7 +57,7 @@ class Scratch(NamedTuple):
 
 
 def airfield_of(traffic: Traffic, settings: RunwaySettings) -> Airfield:
-    """The traffic under these settings."""
+    """Build the arrays of this traffic under these settings."""
     rows = traffic.movements.sort("position")
     names = pl.Enum(rows["category"].unique(maintain_order=True))
     pairs = traffic.separations.with_columns(pl.col("leader", "follower").cast(names, strict=False).to_physical())
@@ -81,7 +82,7 @@ def airfield_of(traffic: Traffic, settings: RunwaySettings) -> Airfield:
         runways=settings.runways,
         max_shift=rows.height if max_shift is None else min(max_shift, rows.height),
         can_be_early=bool((earliest < estimated).any()),
-        breach_price=100.0 * max(longest, 1) * (float(max(late_cost.max(), early_cost.max())) or 1.0),
+        breach_penalty=BREACH_FACTOR * max(longest, 1) * (float(max(late_cost.max(), early_cost.max())) or 1.0),
     )
 
 

@@ -9,7 +9,7 @@ from crewplan.airport.runways.search.arrays import Airfield, Floats, Ints, Lineu
 from crewplan.airport.runways.search.timing import add_up, set_times
 from crewplan.compiled import inner_kernel, lean_kernel
 
-_MAX_TRIES = 8
+_MAX_TRIES = 8  # at a feasible offspring before its mother is copied, so that breeding always ends
 
 
 class Population(NamedTuple):
@@ -22,7 +22,10 @@ class Population(NamedTuple):
 
 
 class Window(NamedTuple):
-    """`queue` holds the window's movements in the order of their estimates. They take the places from `first`."""
+    """The movements of one sliding window, with the lineup that they are placed in.
+
+    `queue` holds the window's movements in the order of their estimates. They take the places from `first`.
+    """
 
     queue: Ints
     first: int
@@ -32,7 +35,7 @@ class Window(NamedTuple):
 
 @lean_kernel
 def encode(order: Ints, codes: Ints) -> None:
-    """Grefenstette's code: each movement's rank, from 1, among those not yet placed."""
+    """Write an order in Grefenstette's code: each movement's rank, from 1, among those not yet placed."""
     for at in range(len(codes)):
         codes[at] = 1
         for later in range(at + 1, len(codes)):
@@ -41,6 +44,7 @@ def encode(order: Ints, codes: Ints) -> None:
 
 @lean_kernel
 def decode(codes: Ints, queue: Ints, order: Ints) -> None:
+    """Write the order that Grefenstette codes stand for."""
     for at in range(len(codes)):
         order[at] = queue[at]
     for at in range(len(codes)):
@@ -49,11 +53,14 @@ def decode(codes: Ints, queue: Ints, order: Ints) -> None:
 
 
 @lean_kernel
-def populate(field: Airfield, window: Window, people: Population, orderly: int, seed: int) -> None:
-    """Random individuals within the shift limit. The first `orderly` keep their order and take runways in turn."""
+def populate(field: Airfield, window: Window, population: Population, orderly: int, seed: int) -> None:
+    """Fill the population with random individuals within the shift limit.
+
+    The first `orderly` keep their order and take runways in turn.
+    """
     np.random.seed(seed)
     size, order = len(window.queue), window.lineup.movement[window.first :]
-    for one in range(len(people.codes)):
+    for one in range(len(population.codes)):
         for at in range(size):
             order[at] = window.queue[at]
         for at in range(size):
@@ -61,21 +68,21 @@ def populate(field: Airfield, window: Window, people: Population, orderly: int, 
             if one >= orderly and order[at] + field.max_shift > place:
                 while at + choices < size and order[at + choices] <= place + field.max_shift:
                     choices += 1
-            people.codes[one, at] = 1 + below(choices)
-            people.runways[one, at] = below(field.runways) if one >= orderly else place % field.runways
-            for spot in range(at + people.codes[one, at] - 1, at, -1):
+            population.codes[one, at] = 1 + below(choices)
+            population.runways[one, at] = below(field.runways) if one >= orderly else place % field.runways
+            for spot in range(at + population.codes[one, at] - 1, at, -1):
                 order[spot], order[spot - 1] = order[spot - 1], order[spot]
-        express(field, window, people, one)
+        evaluate(field, window, population, one)
 
 
 @lean_kernel
 def breed(
     field: Airfield, window: Window, old: Population, new: Population, wheel: Floats, rates: tuple[float, float]
 ) -> None:
-    """Fill `new` with children. `wheel` is the running sum of `old`'s fitness; `rates` are crossover and mutation."""
+    """Fill `new` with offspring. `wheel` is `old`'s cumulative fitness; `rates` are crossover and mutation."""
     size = len(window.queue)
     for child in range(len(new.codes)):
-        mother, father = _spin(wheel), _spin(wheel)
+        mother, father = _roulette(wheel), _roulette(wheel)
         is_crossed, is_mutated = np.random.random() < rates[0], np.random.random() < rates[1]
         for tries in range(_MAX_TRIES + 1):
             is_copy = tries == _MAX_TRIES
@@ -85,29 +92,29 @@ def breed(
                 new.codes[child, at], new.runways[child, at] = old.codes[parent, at], old.runways[parent, at]
             if is_mutated and not is_copy:
                 _mutate(window, new.codes[child], new.runways[child])
-            if express(field, window, new, child) and new.overrun[child] <= old.overrun[mother]:
+            if evaluate(field, window, new, child) and new.overrun[child] <= old.overrun[mother]:
                 break
 
 
 @lean_kernel
-def express(field: Airfield, window: Window, people: Population, one: int) -> bool:
+def evaluate(field: Airfield, window: Window, population: Population, one: int) -> bool:
     """Lay an individual out in the window's lineup and measure it. False if it breaks the shift limit."""
     lineup, first, size = window.lineup, window.first, len(window.queue)
-    decode(people.codes[one], window.queue, lineup.movement[first:])
+    decode(population.codes[one], window.queue, lineup.movement[first:])
     for at in range(size):
-        lineup.runway[first + at] = people.runways[one, at]
+        lineup.runway[first + at] = population.runways[one, at]
     set_times(field, lineup, window.work, first, first + size, True)
     totals = add_up(field, lineup, first, first + size)
-    people.objectives[one, 0] = lineup.time[first + size - 1] - lineup.time[0]
-    people.objectives[one, 1] = totals.cost
-    people.objectives[one, 2] = np.sqrt(size * totals.squared_shifts - totals.shifts**2) / size
-    people.overrun[one] = totals.overrun
+    population.objectives[one, 0] = lineup.time[first + size - 1] - lineup.time[0]
+    population.objectives[one, 1] = totals.cost
+    population.objectives[one, 2] = np.sqrt(size * totals.squared_shifts - totals.shifts**2) / size
+    population.overrun[one] = totals.overrun
     return totals.excess == 0
 
 
 @inner_kernel
-def _spin(wheel: Floats) -> int:
-    """Roulette (equation 25)."""
+def _roulette(wheel: Floats) -> int:
+    """Draw an individual by roulette-wheel selection (equation 25)."""
     mark, at = np.random.random() * wheel[-1], 0
     while at < len(wheel) - 1 and wheel[at] <= mark:
         at += 1

@@ -12,7 +12,10 @@ from crewplan.stopping import Budget
 
 @dataclass(frozen=True, eq=False)
 class RunwaySearch:
-    """A method offers its schedules to `front`, and at least one however small its budget."""
+    """The problem, budget and Pareto front that a method works with.
+
+    A method offers its schedules to `front`, and at least one however small its budget.
+    """
 
     field: Airfield
     settings: RunwaySettings

@@ -14,7 +14,7 @@ from crewplan.compiled import inner_kernel, tiny_kernel
 
 
 class Chains(NamedTuple):
-    """Working space by runway. Times are less `offset`, the sum of the separations so far."""
+    """Each runway's cost function, as breakpoints. Times are less `offset`, the sum of the separations so far."""
 
     bend_time: Ints
     bend_slope: Floats
@@ -46,7 +46,7 @@ def costs_over(field: Airfield, lineup: Lineup, chains: Chains, first: int, end:
         chains.soonest[runway] = max(chains.soonest[runway], field.earliest[own] - offset)
         _add_bend(chains, runway, field.estimated[own] - offset, field.early_cost[own])
         cost += _charge_after(chains, runway, field.estimated[own] + field.free_delay - offset, field.late_cost[own])
-        cost += _charge_after(chains, runway, field.latest[own] - offset, field.breach_price)
+        cost += _charge_after(chains, runway, field.latest[own] - offset, field.breach_penalty)
         if cost > limit:
             return True
     return False
@@ -66,9 +66,9 @@ def _add_bend(chains: Chains, runway: int, time: int, slope: float) -> None:
 
 
 @tiny_kernel
-def _charge_after(chains: Chains, runway: int, time: int, price: float) -> float:
-    """Add a price for each second after `time`, and return the rise in the least cost."""
-    rise, left, soonest = 0.0, price, chains.soonest[runway]
+def _charge_after(chains: Chains, runway: int, time: int, rate: float) -> float:
+    """Add a cost for each second after `time`, and return the rise in the least cost."""
+    rise, left, soonest = 0.0, rate, chains.soonest[runway]
     while left > 0 and chains.bends[runway] > 0:
         top = chains.bends[runway] - 1
         if chains.bend_time[runway, top] <= max(time, soonest):
@@ -78,5 +78,5 @@ def _charge_after(chains: Chains, runway: int, time: int, price: float) -> float
         chains.bend_slope[runway, top] -= taken
         if chains.bend_slope[runway, top] <= 0:
             chains.bends[runway] = top
-    _add_bend(chains, runway, time, price - left)
+    _add_bend(chains, runway, time, rate - left)
     return rise + left * max(0, soonest - time)

@@ -10,18 +10,22 @@ from numpy.typing import ArrayLike, NDArray
 from crewplan.airport.runways.search.arrays import Floats
 from crewplan.airport.runways.search.schedules import Schedule
 
-MAX_OPTIONS = 30
+MAX_OPTIONS = 30  # schedules on the front: few enough for a planner to compare
+MIN_RANGE = 1e-12  # against division by zero when all schedules tie in an objective
 
 
 def merits(objectives: ArrayLike) -> Floats:
-    """1 - y² / Σy², for a row of objectives a schedule. This is their matrix 29, which is not their formula 28."""
+    """Normalise each objective to 1 - y² / Σy². A row is a schedule.
+
+    This is their matrix 29, which is not their formula 28.
+    """
     squares = np.square(np.asarray(objectives, np.float64))
     totals = squares.sum(axis=0)
     return 1 - squares / np.where(totals > 0, totals, 1)
 
 
 def scores(objectives: ArrayLike, weights: Sequence[float]) -> Floats:
-    """Equation 30. The highest is best."""
+    """Each schedule's weighted score (equation 30). The highest is best."""
     return merits(objectives) @ np.array(weights) / sum(weights)
 
 
@@ -52,7 +56,7 @@ class Front:
         if schedule.breach:
             return
         every = sorted([*self.schedules, schedule], key=lambda one: (one.cost, one.shifts, one.span))
-        every = [one for one in every if one.cost <= self._dearest(every[0].cost)]
+        every = [one for one in every if one.cost <= self._max_cost(every[0].cost)]
         objectives = np.array([one.objectives for one in every])
         kept = non_dominated(objectives) if self.weights else np.array([0])
         if len(kept) > MAX_OPTIONS:
@@ -65,7 +69,7 @@ class Front:
     def picked(self) -> Schedule:
         return self.schedules[self.scores().argmax()]
 
-    def _dearest(self, cheapest: float) -> float:
+    def _max_cost(self, cheapest: float) -> float:
         """The most that an option may cost: it keeps a share of the best saving, which grows with cost's weight.
 
         Scores are relative to the options. Schedules that save next to nothing would swell Σy² for cost, and so
@@ -78,7 +82,7 @@ class Front:
 
     def _most_crowded(self, objectives: Floats) -> int:
         """The schedule nearest to another, sparing the one picked and the best in each objective."""
-        scaled = objectives / np.maximum(np.ptp(objectives, axis=0), 1e-12)
+        scaled = objectives / np.maximum(np.ptp(objectives, axis=0), MIN_RANGE)
         distances = np.abs(scaled[:, None] - scaled[None]).sum(axis=2)
         np.fill_diagonal(distances, np.inf)
         nearest = distances.min(axis=1)

@@ -10,6 +10,8 @@ from crewplan.airport.runways.search.arrays import NEVER, Airfield, Lineup, scra
 from crewplan.airport.runways.search.timing import add_up, set_times
 from crewplan.highs import solve_binary
 
+TIE_BREAK_COST = 1e-6  # per second from the estimate: of equally cheap times, the LP takes the nearest
+
 
 class Schedule(NamedTuple):
     """A timed lineup, in order of time, with the objectives of equations 1, 7 and 12."""
@@ -27,6 +29,7 @@ class Schedule(NamedTuple):
 
 
 def measured(field: Airfield, lineup: Lineup) -> Schedule:
+    """A timed lineup with its objectives and breach."""
     totals = add_up(field, lineup, 0, field.size)
     workload = sqrt(field.size * totals.squared_shifts - totals.shifts**2) / field.size
     span = int(lineup.time[-1] - lineup.time[0])
@@ -42,14 +45,17 @@ def timed(field: Airfield, lineup: Lineup, keeps_order: bool) -> Schedule:
 
 
 def first_come(field: Airfield) -> Schedule:
-    """In the order of the estimates, each takes the runway on which it can go soonest, and none goes early."""
+    """The first-come-first-served schedule, within the shift limit.
+
+    In the order of the estimates, each takes the runway on which it can go soonest, and none goes early.
+    """
     schedule = in_turn(field, keeps_order=False)
     is_shifted = np.abs(schedule.lineup.movement - np.arange(field.size)).max() > field.max_shift
     return in_turn(field, keeps_order=True) if is_shifted else schedule
 
 
 def in_turn(field: Airfield, keeps_order: bool) -> Schedule:
-    """First come first served. With `keeps_order`, nobody overtakes on another runway."""
+    """Schedule movements in the order of the estimates. With `keeps_order`, none overtakes on another runway."""
     free = np.zeros((field.runways, len(field.separation)), np.int64)  # by the follower's category
     runway, time = np.zeros(field.size, np.int64), np.maximum(field.earliest, field.estimated)
     for own, category in enumerate(field.category):
@@ -71,7 +77,7 @@ def best_timed(field: Airfield, schedule: Schedule, keeps_order: bool) -> Schedu
     delays = sparse.hstack([-one, one, one], format="csr")
     estimated, unlimited = field.estimated[own], np.full(field.size, np.inf)
     result = solve_binary(
-        np.concatenate([field.early_cost[own], np.zeros(field.size), field.late_cost[own]]) + 1e-6,
+        np.concatenate([field.early_cost[own], np.zeros(field.size), field.late_cost[own]]) + TIE_BREAK_COST,
         sparse.vstack([delays, delays[followers] - delays[leaders]]),
         np.concatenate([field.earliest[own] - estimated, gaps - estimated[followers] + estimated[leaders]]),
         np.concatenate([field.latest[own] - estimated, np.full(len(gaps), np.inf)]),

@@ -5,6 +5,9 @@ from typing import NamedTuple
 from crewplan.airport.runways.search.arrays import NEVER, Airfield, Lineup, Scratch
 from crewplan.compiled import inner_kernel, lean_kernel, tiny_kernel
 
+LOOK_BACK = 6  # places per runway before a stretch: earlier movements seldom hold it back
+MIN_SAVING = 1e-9  # in cost per second: less is rounding
+
 
 class Totals(NamedTuple):
     """Sums over a stretch of a lineup."""
@@ -48,6 +51,7 @@ def set_times(field: Airfield, lineup: Lineup, work: Scratch, first: int, end: i
 
 @lean_kernel
 def add_up(field: Airfield, lineup: Lineup, first: int, end: int) -> Totals:
+    """Sum the cost, breaches and shifts of the places from `first` to `end`."""
     cost, overrun, excess, shifts, squared_shifts = 0.0, 0, 0, 0, 0
     for place in range(first, end):
         own, time = lineup.movement[place], lineup.time[place]
@@ -68,19 +72,22 @@ def separation(field: Airfield, leader: int, follower: int) -> int:
 @tiny_kernel
 def horizon(field: Airfield, first: int) -> int:
     """The first place that timing looks back to. Searches time a finished lineup whole, which misses nothing."""
-    return max(0, first - 6 * field.runways)
+    return max(0, first - LOOK_BACK * field.runways)
 
 
 @tiny_kernel
 def _turn(lineup: Lineup, place: int) -> int:
-    """Movements at the same second count in the order of their estimates, so overtaking takes a second."""
+    """The least seconds between a place and the one before it: 1 if it overtakes, else 0.
+
+    Movements at the same second count in the order of their estimates, so overtaking takes a second.
+    """
     return int(lineup.movement[place] < lineup.movement[place - 1])
 
 
 @tiny_kernel
 def _saving(field: Airfield, own: int, time: int) -> float:
     """What a second earlier would save."""
-    saving = field.breach_price if time > field.latest[own] else 0.0
+    saving = field.breach_penalty if time > field.latest[own] else 0.0
     if time <= field.estimated[own]:
         return saving - field.early_cost[own]
     return saving + field.late_cost[own] if time > field.estimated[own] + field.free_delay else saving
@@ -120,7 +127,7 @@ def _pull(field: Airfield, lineup: Lineup, work: Scratch, first: int, last: int,
             room = min(_room(field, movement[place], time[place]), _slack(field, lineup, work, place, keeps_order))
             if is_moving[place] or room > 0:
                 is_moving[place], saving, step = True, saving + own_saving, min(step, room)
-    step = step if saving > 1e-9 else 0
+    step = step if saving > MIN_SAVING else 0
     for place in range(low, last + 1):
         time[place] -= step * is_moving[place]
         is_moving[place] = False

@@ -15,7 +15,7 @@ from crewplan.optimize.cover.incidence import Incidence, incidence_of, rows_of, 
 from crewplan.optimize.cover.problem import Balance, CoverProblem, Floats, Indices
 
 TOTALS = np.dtype([("cost", "f8"), ("overcover_cost", "f8"), ("overcovers", "i8"), ("excess", "i8")])
-NO_LIMIT = 2**40
+NO_LIMIT = 2**40  # seats: stands for infinity in an integer array
 
 
 class Terms(NamedTuple):
@@ -33,7 +33,7 @@ class Terms(NamedTuple):
 
 
 class Tally(NamedTuple):
-    """One chromosome, unpacked."""
+    """One chromosome's running counts, from which its fitness follows."""
 
     is_chosen: NDArray[np.bool_]
     covers: Indices  # by row
@@ -55,7 +55,7 @@ class Individual:
 
 
 class Landscape:
-    """A problem as arrays."""
+    """A covering problem as the arrays that the fitness kernels read."""
 
     def __init__(self, problem: CoverProblem) -> None:
         self.ones = zero_one(problem.matrix)
@@ -64,6 +64,7 @@ class Landscape:
         self.terms = self._terms(problem)
 
     def unpack(self, columns: Indices) -> Tally:
+        """The tally of these columns."""
         covers, owners, seats = np.zeros((3, self.num_rows), dtype=np.int64)
         is_chosen = np.zeros(self.num_columns, dtype=np.bool_)
         tally = Tally(is_chosen, covers, owners, seats, np.zeros(len(self.terms.shares)), np.zeros(1, dtype=TOTALS))
@@ -71,7 +72,7 @@ class Landscape:
         return tally
 
     def rate(self, columns: Indices) -> Individual:
-        """Rated afresh, so that a cover's fitness does not depend on the flips that led to it."""
+        """Evaluate a cover from scratch, so that its fitness does not depend on the flips that led to it."""
         tally = self.unpack(columns)
         totals = tally.totals[0]
         fitness = fitness_of(self.terms, tally)
@@ -84,9 +85,9 @@ class Landscape:
         nowhere = np.zeros(self.num_columns)
         balance = problem.balance or Balance(nowhere, nowhere, [1])
         durations, crew = np.array(balance.durations, dtype=np.float64), np.array(balance.shares, dtype=np.float64)
-        # Dearer than a whole cover, so that no saving ever pays for a breach.
-        dearest = (self.pool.costs + self.ones.T @ charges + durations).max(initial=0)
-        breach_cost = float(self.num_rows * dearest) + 1
+        # Costlier than a whole cover, so that no saving ever pays for a breach.
+        max_column_cost = (self.pool.costs + self.ones.T @ charges + durations).max(initial=0)
+        breach_cost = float(self.num_rows * max_column_cost) + 1
         return Terms(
             charges + (breach_cost if problem.partition else 0),
             np.clip(limits, 0, NO_LIMIT).astype(np.int64),
@@ -102,7 +103,7 @@ class Landscape:
 
 @lean_kernel
 def seats_free(terms: Terms, tally: Tally, row: int) -> int:
-    """Negative when the row is over its limit."""
+    """The seats left under the row's limit; negative when it is over."""
     return terms.limits[row] - tally.seats[row] - max(tally.covers[row] - 1, 0)
 
 
@@ -123,10 +124,10 @@ def flip(pool: Incidence, terms: Terms, tally: Tally, column: int) -> None:
         tally.covers[row] += step
         tally.owners[row] += step * column
     for entry in range(terms.seat_starts[column], terms.seat_starts[column + 1]):
-        ridden, taken = terms.seat_rows[entry], step * terms.seat_counts[entry]
-        free = seats_free(terms, tally, ridden)
+        deadhead_row, taken = terms.seat_rows[entry], step * terms.seat_counts[entry]
+        free = seats_free(terms, tally, deadhead_row)
         totals["excess"] += max(taken - free, 0) - max(-free, 0)
-        tally.seats[ridden] += taken
+        tally.seats[deadhead_row] += taken
 
 
 @kernel
@@ -137,6 +138,7 @@ def flip_all(pool: Incidence, terms: Terms, tally: Tally, columns: Indices) -> N
 
 @lean_kernel
 def fitness_of(terms: Terms, tally: Tally) -> float:
+    """Column cost plus the over-cover, base imbalance and seat penalties."""
     totals = tally.totals[0]
     work = 0.0
     for load in tally.loads:

@@ -10,17 +10,17 @@ from crewplan.optimize.cover.problem import Indices
 
 # Zeren and Özkol's values for equation 2.
 LENGTH_PER_MUTATION = 90  # m_f is the chromosome's length over this
-HALFWAY_CHILD = 200  # m_c
-GRADIENT = 0.4  # m_g
+HALFWAY_CHILD = 200  # m_c: offspring born when half the final mutation rate is reached
+GRADIENT = 0.4  # m_g: genes per offspring, the slope at that point
 
 
 def uniform_crossover(first: Individual, second: Individual, rng: np.random.Generator) -> Indices:
-    """Genes on which the parents differ come from either, with equal chance."""
+    """Cross two parents, taking each gene on which they differ from either with equal chance."""
     return _mix(first.columns, second.columns, 0.5, rng)
 
 
 def fusion_crossover(first: Individual, second: Individual, rng: np.random.Generator) -> Indices:
-    """Beasley and Chu's fusion: a gene on which the parents differ more likely comes from the fitter."""
+    """Cross two parents by Beasley and Chu's fusion: a differing gene more likely comes from the fitter."""
     total = first.fitness + second.fitness
     return _mix(first.columns, second.columns, second.fitness / total if total > 0 else 0.5, rng)
 
@@ -42,6 +42,6 @@ def mutate(columns: Indices, length: int, num_genes: float, density: float, rng:
 
 
 def variable_mutation_count(length: int, num_children: int) -> int:
-    """Zeren and Özkol's equation 2: the number of genes to mutate rises as children are born."""
+    """The number of genes to mutate, which rises with the offspring so far (Zeren and Özkol's equation 2)."""
     most = max(length, 1) / LENGTH_PER_MUTATION
     return max(math.ceil(most * expit(4 * GRADIENT * (num_children - HALFWAY_CHILD) / most)), 1)

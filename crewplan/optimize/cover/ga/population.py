@@ -11,13 +11,13 @@ Replacement = Callable[[Population, list[Individual], np.random.Generator], Popu
 
 
 def ranked(individuals: Iterable[Individual]) -> Population:
-    """Fittest first, without duplicates. Equals keep their order."""
+    """Sort individuals fittest first and drop duplicates. Equals keep their order."""
     different = {individual.columns.tobytes(): individual for individual in individuals}
     return sorted(different.values(), key=lambda individual: individual.fitness)
 
 
 def select_by_rank(population: Population, rng: np.random.Generator) -> Individual:
-    """Of n individuals, the fittest is n times as likely as the weakest, whatever their fitness."""
+    """Draw a parent by linear ranking: of n individuals, the fittest is n times as likely as the weakest."""
     weights = np.arange(len(population), 0, -1)
     return population[rng.choice(len(population), p=weights / weights.sum())]
 
@@ -28,27 +28,27 @@ def binary_tournament(population: Population, rng: np.random.Generator) -> Indiv
 
 
 def replace_weak(population: Population, child: Individual, rng: np.random.Generator) -> Population:
-    """The child takes the place of one of the weaker half. The fittest always stays."""
+    """Replace a random member of the weaker half with the child. The fittest always stays."""
     if _holds(population, child):
         return population
     return _swap(population, int(rng.integers((len(population) + 1) // 2, max(len(population), 2))), child)
 
 
-def elitist(population: Population, children: list[Individual], rng: np.random.Generator) -> Population:
+def elitist(population: Population, offspring: list[Individual], rng: np.random.Generator) -> Population:
     """The fittest of parents and children together."""
-    return ranked(children + population)[: max(len(population), len(children))]
+    return ranked(offspring + population)[: max(len(population), len(offspring))]
 
 
-def generational(population: Population, children: list[Individual], rng: np.random.Generator) -> Population:
-    """Children replace all parents. The fittest parents fill the places of duplicate children."""
-    born = ranked(children)
+def generational(population: Population, offspring: list[Individual], rng: np.random.Generator) -> Population:
+    """Replace all parents with the offspring. The fittest parents fill the places of duplicates."""
+    born = ranked(offspring)
     parents = [parent for parent in population if not _holds(born, parent)]
     return ranked((born + parents)[: max(len(population), len(born))])
 
 
-def steady_state(population: Population, children: list[Individual], rng: np.random.Generator) -> Population:
+def steady_state(population: Population, offspring: list[Individual], rng: np.random.Generator) -> Population:
     """Each child replaces a member, drawn in proportion to how far it is behind the fittest."""
-    for child in children:
+    for child in offspring:
         if not _holds(population, child):
             behind = np.array([member.fitness - population[0].fitness for member in population])
             place = rng.choice(len(population), p=behind / behind.sum() if behind.any() else None)

@@ -8,11 +8,12 @@ from crewplan.optimize.cover.incidence import Incidence, columns_of, rows_of, si
 from crewplan.optimize.cover.problem import Floats, Indices
 
 NONE = -1
-RANDOM_GENES_COVER = 0.1  # of the rows, on average
+RANDOM_GENES_COVER = 0.1  # share of the rows, on average: sparse, since the correction never removes a column
+MIN_RELATIVE_GAIN = 1e-13  # share of the fitness: a smaller gain is rounding from the flips
 
 
 def random_cover(landscape: Landscape, rng: np.random.Generator) -> Indices:
-    """Zeren and Özkol, section 4.4: each row that is still uncovered draws one of its columns."""
+    """A random cover: each row that is still uncovered draws one of its columns (Zeren and Özkol, section 4.4)."""
     tally = landscape.unpack(np.zeros(0, dtype=np.int64))
     _cover_at_random(landscape.pool, landscape.terms, tally, rng.random(landscape.num_rows))
     return np.flatnonzero(tally.is_chosen)
@@ -152,7 +153,7 @@ def _try_without(pool: Incidence, terms: Terms, tally: Tally, group: Indices, ad
                     flip(pool, terms, tally, substitute)
                     added[num_added] = substitute
                     num_added += 1
-    if not is_covered or fitness_of(terms, tally) >= before * (1 - 1e-13):
+    if not is_covered or fitness_of(terms, tally) >= before * (1 - MIN_RELATIVE_GAIN):
         for column in added[:num_added]:
             flip(pool, terms, tally, column)
         for column in group:

@@ -1,4 +1,4 @@
-"""Row prices for a covering problem, by the volume algorithm (Barahona and Anbil, 2000) on a core of columns."""
+"""Lagrangian multipliers for set covering, by the volume algorithm (Barahona and Anbil, 2000) on a core."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,8 +12,20 @@ from crewplan.compiled import kernel, lean_kernel
 from crewplan.optimize.cover.incidence import Incidence, columns_of, incidence_of, rows_of
 from crewplan.optimize.cover.problem import Floats, Indices
 
-STEPS_PER_ROUND = 60
-CORE_PER_ROW = 5
+STEPS_PER_ROUND = 60  # subgradient steps on the core between two passes over all columns, which cost more
+CORE_PER_ROW = 5  # columns of least reduced cost per row, as in Caprara, Fischetti and Toth's core
+MIN_CORE_PRIMAL = 1e-3  # a column with a larger primal estimate stays in the core
+MIN_NORM = 1e-3  # added to the subgradient's squared norm, which may be 0
+
+# The latest solution's weight in the running averages. It falls so that the primal estimate settles.
+FIRST_AVERAGING = 0.1
+MIN_AVERAGING = 0.01
+AVERAGING_HALVED_AFTER = 3  # rounds
+
+# The step size is a share of the multipliers' sum. Most steps fail, so it shrinks more slowly than it grows.
+STEP_GROWTH = 1.1  # factor after a step that raises the bound
+STEP_DECAY = 0.975  # factor after one that does not
+MIN_STEP_SIZE, MAX_STEP_SIZE = 1e-7, 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,54 +51,54 @@ class Subproblem:
 
 
 class LagrangianRelaxation(NamedTuple):
-    """By a part's own rows and columns."""
+    """Multipliers, reduced costs, primal estimate and lower bound, by a subproblem's own rows and columns."""
 
-    prices: Floats
+    duals: Floats
     reduced_costs: Floats
-    shares: Floats  # an estimate of the LP solution
+    primal: Floats  # an estimate of the LP solution
     bound: float
 
 
-class Ascent(NamedTuple):
-    """The volume algorithm between rounds."""
+class VolumeState(NamedTuple):
+    """The volume algorithm's state between rounds."""
 
-    prices: Floats  # the best so far
-    shortfalls: Floats  # by row: 1 less its cover by the shares
-    shares: Floats
+    duals: Floats  # the best so far
+    subgradient: Floats  # by row: 1 less its cover by the primal estimate
+    primal: Floats
 
 
 def initial_duals(part: Subproblem) -> Floats:
-    """Each row's least cost a row among its columns, which no column's cost falls short of."""
+    """Feasible duals to start from: for each row, the least cost per row among its columns."""
     pool = part.pool
     per_row = pool.costs / np.maximum(np.diff(pool.column_starts), 1)
     return np.minimum.reduceat(per_row[pool.row_columns], pool.row_starts[:-1])
 
 
 def relax(
-    part: Subproblem, prices: Floats, rounds: int, pace: float, is_over: Callable[[], bool]
+    part: Subproblem, duals: Floats, rounds: int, step_size: float, is_over: Callable[[], bool]
 ) -> LagrangianRelaxation:
-    """Improve the prices. `pace` is the first step's length; the bound holds over all of the part's columns."""
-    prices, shortfalls, shares = prices.copy(), np.zeros(len(prices)), np.zeros(len(part.costs))
-    best = _price(part, prices, shares)
+    """Improve the multipliers, starting with a step of `step_size`. The bound holds over all of the part's columns."""
+    duals, subgradient, primal = duals.copy(), np.zeros(len(duals)), np.zeros(len(part.costs))
+    best = _relaxation_at(part, duals, primal)
     reduced_costs = best.reduced_costs
-    is_narrow = len(part.costs) <= 2 * CORE_PER_ROW * len(prices)
+    is_narrow = len(part.costs) <= 2 * CORE_PER_ROW * len(duals)
     in_core = np.full(len(part.costs), is_narrow)
     for number in range(rounds):
         if is_over():
             break
         if not is_narrow:
-            in_core = (shares > 1e-3) | (in_core & (reduced_costs < 0))
+            in_core = (primal > MIN_CORE_PRIMAL) | (in_core & (reduced_costs < 0))
             in_core[cheapest_by_row(part, reduced_costs, CORE_PER_ROW)] = True
         core = np.flatnonzero(in_core)
-        ascent = Ascent(prices, shortfalls, shares[core])
-        memory = max(0.1 / (1 + number / 3), 0.01)
-        pace = _ascend(part.pool, core, ascent, pace, memory)
-        shares[:] = 0
-        shares[core] = ascent.shares
-        priced = _price(part, prices, shares)
-        reduced_costs = priced.reduced_costs
-        if priced.bound > best.bound:
-            best = priced
+        state = VolumeState(duals, subgradient, primal[core])
+        averaging = max(FIRST_AVERAGING / (1 + number / AVERAGING_HALVED_AFTER), MIN_AVERAGING)
+        step_size = _ascend(part.pool, core, state, step_size, averaging)
+        primal[:] = 0
+        primal[core] = state.primal
+        latest = _relaxation_at(part, duals, primal)
+        reduced_costs = latest.reduced_costs
+        if latest.bound > best.bound:
+            best = latest
     return best
 
 
@@ -95,10 +107,11 @@ def cheapest_by_row(part: Subproblem, scores: Floats, count: int) -> Indices:
     return np.flatnonzero(_mark_cheapest(part.pool, scores, count))
 
 
-def _price(part: Subproblem, prices: Floats, shares: Floats) -> LagrangianRelaxation:
-    reduced_costs = part.costs - part.ones.T @ prices
+def _relaxation_at(part: Subproblem, duals: Floats, primal: Floats) -> LagrangianRelaxation:
+    """The reduced costs and the Lagrangian bound at these multipliers, over all of the part's columns."""
+    reduced_costs = part.costs - part.ones.T @ duals
     return LagrangianRelaxation(
-        prices.copy(), reduced_costs, shares, float(prices.sum() + np.minimum(reduced_costs, 0).sum())
+        duals.copy(), reduced_costs, primal, float(duals.sum() + np.minimum(reduced_costs, 0).sum())
     )
 
 
@@ -124,22 +137,22 @@ def _mark_cheapest(pool: Incidence, scores: Floats, count: int) -> NDArray[np.bo
 
 
 @lean_kernel
-def _lagrangian(pool: Incidence, core: Indices, trial: Ascent) -> float:
+def _lagrangian(pool: Incidence, core: Indices, trial: VolumeState) -> float:
     """Choose the core's columns of negative reduced cost, and return the value of that."""
     value = 0.0
-    for row in range(len(trial.prices)):
-        value += trial.prices[row]
-        trial.shortfalls[row] = 1.0
+    for row in range(len(trial.duals)):
+        value += trial.duals[row]
+        trial.subgradient[row] = 1.0
     for place in range(len(core)):
         rows = rows_of(pool, core[place])
         reduced_cost = pool.costs[core[place]]
         for covered in rows:
-            reduced_cost -= trial.prices[covered]
-        trial.shares[place] = reduced_cost < 0
+            reduced_cost -= trial.duals[covered]
+        trial.primal[place] = reduced_cost < 0
         if reduced_cost < 0:
             value += reduced_cost
             for covered in rows:
-                trial.shortfalls[covered] -= 1.0
+                trial.subgradient[covered] -= 1.0
     return value
 
 
@@ -150,31 +163,31 @@ def _blend(average: Floats, latest: Floats, weight: float) -> None:
 
 
 @kernel
-def _ascend(pool: Incidence, core: Indices, ascent: Ascent, pace: float, memory: float) -> float:
-    """One round of steps along the averaged shortfalls. Returns the pace to go on with."""
-    prices, shortfalls = ascent.prices, ascent.shortfalls
-    trial = Ascent(prices.copy(), shortfalls.copy(), ascent.shares.copy())
+def _ascend(pool: Incidence, core: Indices, state: VolumeState, step_size: float, averaging: float) -> float:
+    """Take one round of steps along the averaged subgradient. Returns the step size to go on with."""
+    duals, subgradient = state.duals, state.subgradient
+    trial = VolumeState(duals.copy(), subgradient.copy(), state.primal.copy())
     best = _lagrangian(pool, core, trial)
     scale, norm = 0.0, 0.0
-    for row in range(len(prices)):
-        scale += prices[row]
-        norm += shortfalls[row] ** 2
-    _blend(shortfalls, trial.shortfalls, memory if norm > 0 else 1.0)
-    _blend(ascent.shares, trial.shares, memory if norm > 0 else 1.0)
+    for row in range(len(duals)):
+        scale += duals[row]
+        norm += subgradient[row] ** 2
+    _blend(subgradient, trial.subgradient, averaging if norm > 0 else 1.0)
+    _blend(state.primal, trial.primal, averaging if norm > 0 else 1.0)
     for _ in range(STEPS_PER_ROUND):
-        norm = 1e-3
-        for row in range(len(prices)):
-            if prices[row] > 0 or shortfalls[row] > 0:
-                norm += shortfalls[row] ** 2
-        for row in range(len(prices)):
-            trial.prices[row] = max(prices[row] + pace * scale / norm * shortfalls[row], 0.0)
+        norm = MIN_NORM
+        for row in range(len(duals)):
+            if duals[row] > 0 or subgradient[row] > 0:
+                norm += subgradient[row] ** 2
+        for row in range(len(duals)):
+            trial.duals[row] = max(duals[row] + step_size * scale / norm * subgradient[row], 0.0)
         value = _lagrangian(pool, core, trial)
-        _blend(shortfalls, trial.shortfalls, memory)
-        _blend(ascent.shares, trial.shares, memory)
+        _blend(subgradient, trial.subgradient, averaging)
+        _blend(state.primal, trial.primal, averaging)
         if value > best:
             best = value
-            _blend(prices, trial.prices, 1.0)
-            pace = min(pace * 1.1, 0.1)
+            _blend(duals, trial.duals, 1.0)
+            step_size = min(step_size * STEP_GROWTH, MAX_STEP_SIZE)
         else:
-            pace = max(pace * 0.975, 1e-7)
-    return pace
+            step_size = max(step_size * STEP_DECAY, MIN_STEP_SIZE)
+    return step_size

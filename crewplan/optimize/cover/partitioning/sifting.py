@@ -10,7 +10,9 @@ from crewplan.highs import Model, Status, run_highs
 from crewplan.optimize.cover.incumbent import Incumbent
 from crewplan.optimize.cover.problem import Floats, Indices
 
-SIFTED_PER_ROW = 12  # columns that join the LP at a time
+SIFTED_PER_ROW = 12  # columns per row that join the LP at a time: few passes, yet a small LP
+MIN_BATCH = 2_000  # columns: a smaller LP saves no time
+DUAL_TOLERANCE = 1e-7  # in cost: HiGHS's own, within which a reduced cost counts as 0
 
 
 def distinct_columns(costs: Floats, ones: Any) -> Indices:
@@ -23,12 +25,15 @@ def distinct_columns(costs: Floats, ones: Any) -> Indices:
 
 
 def sift(costs: Floats, ones: Any, incumbent: Incumbent) -> tuple[Floats, Floats]:
-    """Row prices and column values. The LP holds only the columns that priced out, and a dear stand-in for each row."""
+    """Solve the LP by sifting, and return its duals and column values.
+
+    The LP holds only columns that have had a negative reduced cost, a first batch, and a costly artificial per row.
+    """
     num_rows = ones.shape[0]
-    stand_in_cost = 2 * num_rows * costs.max() + 1
-    highs = Model(stand_in_cost, sparse.eye_array(num_rows), 1, 1, math.inf, False).load({"presolve": "off"})
-    prices, values, inside = np.zeros(num_rows), np.zeros(len(costs)), np.zeros(0, dtype=np.int64)
-    batch = max(SIFTED_PER_ROW * num_rows, 2_000)
+    artificial_cost = 2 * num_rows * costs.max() + 1
+    highs = Model(artificial_cost, sparse.eye_array(num_rows), 1, 1, math.inf, False).load({"presolve": "off"})
+    duals, values, inside = np.zeros(num_rows), np.zeros(len(costs)), np.zeros(0, dtype=np.int64)
+    batch = max(SIFTED_PER_ROW * num_rows, MIN_BATCH)
     entering = np.argsort(costs / np.diff(ones.indptr), kind="stable")[:batch]
     while len(entering) and incumbent.seconds_left > 0:
         inside = np.concatenate([inside, entering])
@@ -38,8 +43,8 @@ def sift(costs: Floats, ones: Any, incumbent: Incumbent) -> tuple[Floats, Floats
         if run_highs(highs, incumbent.seconds_left) != Status.kOptimal:
             break
         solution = highs.getSolution()
-        prices, values[inside] = np.array(solution.row_dual), solution.col_value[num_rows:]
-        reduced_costs = costs - ones.T @ prices
-        wanted = np.setdiff1d(np.flatnonzero(reduced_costs < -1e-7), inside, assume_unique=True)
+        duals, values[inside] = np.array(solution.row_dual), solution.col_value[num_rows:]
+        reduced_costs = costs - ones.T @ duals
+        wanted = np.setdiff1d(np.flatnonzero(reduced_costs < -DUAL_TOLERANCE), inside, assume_unique=True)
         entering = wanted[np.argsort(reduced_costs[wanted], kind="stable")[:batch]]
-    return prices, values
+    return duals, values

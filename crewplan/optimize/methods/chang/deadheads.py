@@ -11,13 +11,13 @@ from crewplan.generate.pairings.rules import LabelStore
 from crewplan.optimize.problem import Problem
 
 OUT, HOME = range(2)
-WAYS = 8  # kept for each duty, base and direction
-_REACH = 4 * DAY  # how long before or after its duty a way may be
-_ONWARD = 4  # second flights tried after each first one
+MAX_PATHS = 8  # deadhead paths kept per duty, base and direction: spares for when flights fill up
+_REACH = 4 * DAY  # minutes before or after its duty that a path may lie; enough for thin cargo schedules
+_ONWARD = 4  # second flights tried after each first one; later ones only add waiting
 
 
 class Flights(NamedTuple):
-    """The legs with a seat to ride, by route and then departure."""
+    """The legs with a seat for a deadhead, by route and then departure."""
 
     legs: Array
     departures: Array
@@ -25,7 +25,7 @@ class Flights(NamedTuple):
 
 
 class Draft(NamedTuple):
-    """A pairing being put together, in `trail.legs`."""
+    """A pairing being put together, in `store.legs`."""
 
     store: LabelStore
     deadheads: Array
@@ -37,6 +37,7 @@ def new_draft() -> Draft:
 
 
 def list_flights(problem: Problem) -> Flights:
+    """Index the legs that can take a deadhead by route."""
     legs, airports = problem.network.legs, len(problem.airports)
     routes = legs["origin"].astype(np.int64) * airports + legs["destination"]
     numbers = np.flatnonzero(legs["can_deadhead"] & (problem.seats > 0))
@@ -44,14 +45,17 @@ def list_flights(problem: Problem) -> Flights:
     return Flights(numbers, legs["departure"][numbers], np.searchsorted(routes[numbers], np.arange(airports**2 + 1)))
 
 
-def list_ways(problem: Problem, flights: Flights, duties: Array, legs: Array) -> Array:
-    """By duty, base, direction and choice, cheapest first: one or two legs to ride, padded with NONE."""
-    ways = np.full((len(duties), len(problem.bases), 2, WAYS, 2), NONE, np.int64)
+def list_paths(problem: Problem, flights: Flights, duties: Array, legs: Array) -> Array:
+    """List the deadhead paths between each duty and each base, cheapest first.
+
+    The array is by duty, base, direction and choice. A path is one or two legs, padded with NONE.
+    """
+    paths = np.full((len(duties), len(problem.bases), 2, MAX_PATHS, 2), NONE, np.int64)
     rules = problem.network.rules[0]
     by_day = rules["day_rate"] + problem.network.legs["hotel_rate_in"].mean()
     minute_cost = float(rules["away_rate"] + rules["away_share"] + by_day / DAY)
-    _fill_ways(problem.network, flights, duties, legs, np.array(problem.bases), minute_cost, new_draft(), ways)
-    return ways
+    _fill_paths(problem.network, flights, duties, legs, np.array(problem.bases), minute_cost, new_draft(), paths)
+    return paths
 
 
 @inner_kernel
@@ -67,7 +71,8 @@ def flights_from(net: Network, flights: Flights, origin: int, destination: int, 
 
 
 @inner_kernel
-def add_rides(draft: Draft, size: int, first: int, second: int) -> int:
+def add_deadheads(draft: Draft, size: int, first: int, second: int) -> int:
+    """Append up to two deadheads to the draft, and return its new length."""
     for leg in (first, second):
         if leg != NONE:
             draft.store.legs[size], draft.deadheads[size] = leg, True
@@ -77,17 +82,18 @@ def add_rides(draft: Draft, size: int, first: int, second: int) -> int:
 
 @inner_kernel
 def add_duty(draft: Draft, size: int, legs: Array, at: int, count: int) -> int:
+    """Append a duty's operated legs to the draft, and return its new length."""
     for step in range(count):
         draft.store.legs[size + step], draft.deadheads[size + step] = legs[at + step], False
     return size + count
 
 
 @inner_kernel
-def last_trip(net: Network, draft: Draft, size: int, base: int) -> int:
-    """Where the draft's end stands in its trail if it is legal so far, or NONE."""
+def last_label(net: Network, draft: Draft, size: int, base: int) -> int:
+    """The number of the label at the draft's end if the draft is legal so far, or NONE."""
     labels, most = draft.store.labels, net.rules[0].max_duties
     for number in range(1, most + 1):
-        labels[number].ready = NONE  # pricing sets this only once a duty has passed every rule
+        labels[number].ready = NONE  # pairing_cost sets this only once a duty has passed every rule
     pairing_cost(net, draft.store, draft.deadheads, 0, size, base)
     for number in range(1, most + 1):
         if labels[number].ready != NONE and labels[number].last == draft.store.legs[size - 1]:
@@ -118,7 +124,7 @@ def _journeys(net: Network, flights: Flights, origin: int, destination: int, ope
 
 
 @kernel
-def _fill_ways(
+def _fill_paths(
     net: Network,
     flights: Flights,
     duties: Array,
@@ -126,7 +132,7 @@ def _fill_ways(
     bases: Array,
     minute_cost: float,
     draft: Draft,
-    ways: Array,
+    paths: Array,
 ) -> None:
     for entry in range(2 * len(duties) * len(bases)):
         number, place, direction = entry // 2 // len(bases), entry // 2 % len(bases), entry % 2
@@ -144,13 +150,13 @@ def _fill_ways(
                 minute_cost * minutes + first.deadhead_cost + (first.origin != second.origin) * second.deadhead_cost
             )
         kept = 0
-        while kept < WAYS and len(costs) and costs.min() < np.inf:
+        while kept < MAX_PATHS and len(costs) and costs.min() < np.inf:
             choice = int(costs.argmin())
             costs[choice], one, two = np.inf, journeys[choice, 0], journeys[choice, 1]
             two = NONE if one == two else two
-            size = add_duty(draft, add_rides(draft, 0, one, two) if is_out else 0, legs, duty.at, duty.size)
-            size = size if is_out else add_rides(draft, size, one, two)
-            label = last_trip(net, draft, size, base if is_out else duty.origin)
+            size = add_duty(draft, add_deadheads(draft, 0, one, two) if is_out else 0, legs, duty.at, duty.size)
+            size = size if is_out else add_deadheads(draft, size, one, two)
+            label = last_label(net, draft, size, base if is_out else duty.origin)
             if label != NONE and (is_out or not draft.store.labels[label].owes_rest):
-                ways[number, place, direction, kept, 0], ways[number, place, direction, kept, 1] = one, two
+                paths[number, place, direction, kept, 0], paths[number, place, direction, kept, 1] = one, two
                 kept += 1

@@ -14,7 +14,7 @@ GIVEN = np.dtype(
 
 
 def fix_duties(problem: Problem, is_wanted: Array) -> tuple[Array, Array]:
-    """`GIVEN` records that hold each wanted leg once, and the flat array of their legs.
+    """Split the wanted legs into duties: `GIVEN` records that hold each once, and the flat array of their legs.
 
     A duty is one leg, unless the aircraft flies on from an outstation soon enough for the same crew to stay aboard.
     """

@@ -8,12 +8,12 @@ import numpy as np
 from crewplan.compiled import inner_kernel, kernel
 from crewplan.generate.network.records import NONE, Array
 
-ROWS_PER_BASE_DUTY = 1.5
+ROWS_PER_BASE_DUTY = 1.5  # rows per duty that leaves a base: the spare ones give mutation room
 
 
 @kernel
 def first_rows(duties: Array, is_base: Array, columns: int, rest: int, longest: int, rng: np.random.Generator) -> Array:
-    """Algorithm 2: the rows in use, with no empty ones.
+    """Build one individual's rows by Algorithm 2, with no empty ones.
 
     A duty from a base starts a row. Any other follows a random row that has had `rest` at its airport and would last
     no more than `longest`, or else starts a row too.
@@ -41,7 +41,10 @@ def first_rows(duties: Array, is_base: Array, columns: int, rest: int, longest: 
 
 
 def as_population(individuals: list[Array], base_duties: int) -> Array:
-    """Individual by row by column, with half as many rows again as duties leave a base, or more if one needs them."""
+    """Stack individuals into one array, by individual, row and column.
+
+    It has half as many rows again as duties leave a base, or more if one needs them.
+    """
     rows = max(int(np.ceil(ROWS_PER_BASE_DUTY * base_duties)), *(len(used) + 1 for used in individuals))
     population = np.full((len(individuals), rows, individuals[0].shape[1]), NONE, np.int32)
     for matrix, used in zip(population, individuals, strict=True):
@@ -72,7 +75,7 @@ def _fill_from(child: Array, parent: Array, is_placed: Array) -> None:
 
 @kernel
 def column_crossover(mother: Array, father: Array, cut: int) -> Array:
-    """Figure 3: the mother's columns before the cut and the father's from it on.
+    """Take the mother's columns before the cut and the father's from it on (figure 3).
 
     A duty that both bring keeps the mother's cell, and one that neither brings goes back to its row in the mother.
     """
@@ -89,7 +92,7 @@ def column_crossover(mother: Array, father: Array, cut: int) -> Array:
 
 @kernel
 def cross_mutation(mother: Array, father: Array, last_kept: int) -> Array:
-    """Figure 5: duties up to a number keep the mother's cells, and later ones take the father's."""
+    """Keep the mother's cells for duties up to a number, and take the father's for later ones (figure 5)."""
     child, is_placed = np.full_like(mother, NONE), np.zeros(mother.size, np.bool_)
     for row in range(len(mother)):
         for column in range(mother.shape[1]):
@@ -102,7 +105,7 @@ def cross_mutation(mother: Array, father: Array, last_kept: int) -> Array:
 
 @kernel
 def swap_cells(matrix: Array, duty: int, neighbour: int, is_beside: bool) -> None:
-    """Figure 4: swap a duty's cell with its neighbour's or, if `is_beside`, with an empty one in the neighbour's row.
+    """Swap a duty's cell with its neighbour's or, if `is_beside`, an empty one in the neighbour's row (figure 4).
 
     The neighbour NONE stands for an empty row.
     """

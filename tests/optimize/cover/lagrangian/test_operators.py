@@ -18,7 +18,7 @@ def part_of(costs, matrix):
     return Subproblem(np.array(costs, float), sparse.csc_array(matrix, dtype=float), *map(np.arange, np.shape(matrix)))
 
 
-def breeder_of(part):
+def operators_of(part):
     return CoverOperators(part, part.columns, initial_duals(part), 1.0, never)
 
 
@@ -46,17 +46,17 @@ def test_local_search_reaches_the_optimum_and_claims_nothing_below(random_proble
 
 def test_merging_takes_the_cheaper_side_of_each_part():
     part = part_of([1, 5, 5, 1, 2], [[1, 1, 0, 0, 0], [0, 0, 1, 1, 0], [1, 1, 1, 1, 1]])
-    assert breeder_of(part).merge(np.array([0, 2, 4]), np.array([1, 3, 4])).tolist() == [0, 3, 4]
+    assert operators_of(part).merge(np.array([0, 2, 4]), np.array([1, 3, 4])).tolist() == [0, 3, 4]
 
 
 def test_crossover_and_mutation_improve_poor_covers(random_problem, rng):
     costs, matrix = random_problem(2, 40, 120, 0.08)
     part = part_of(costs, matrix)
-    breeder = breeder_of(part)
+    operators = operators_of(part)
     first, second = (cheapest_by_row(part, rng.random(120), 1) for _ in range(2))
-    crossed = breeder.cross(first, second, rng)
+    crossed = operators.cross(first, second, rng)
     assert set(first) & set(second) <= set(crossed)
-    for child in (crossed, breeder.mutate(first, rng), breeder.found(rng)):
+    for child in (crossed, operators.mutate(first, rng), operators.construct(rng)):
         assert matrix[:, child].sum(axis=1).min() >= 1 and costs[child].sum() < costs[first].sum()
 
 

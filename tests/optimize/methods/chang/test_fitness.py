@@ -3,7 +3,7 @@
 import numpy as np
 
 from crewplan.optimize.methods.chang.duties import fix_duties
-from crewplan.optimize.methods.chang.fitness import ROUTED, legal_rows, new_router, price_matrix
+from crewplan.optimize.methods.chang.fitness import ROUTED, evaluate_matrix, legal_rows, new_router
 from tests.building import leg, timetable
 from tests.generate.worlds import problem_for, settings_for, spelt_out
 
@@ -12,19 +12,19 @@ def deadhead(*flight, **more):
     return leg(*flight, deadhead_only=True, **more)
 
 
-def priced(legs, rows, bases="A"):
-    """The cost, the stranded legs and the legal rows as text, in minutes away and 3 for each minute deadheading."""
+def evaluated(legs, rows, bases="A"):
+    """The cost, the uncovered legs and the legal rows as text, in minutes away and 3 for each minute deadheading."""
     table = timetable(legs)
     problem = problem_for(table, settings_for("gerad", bases, "zeren"))
     router, matrix = new_router(problem, *fix_duties(problem, problem.to_operate)), np.array(rows, np.int32)
-    cost, stranded = price_matrix(problem.network, router, matrix, np.zeros(len(rows), ROUTED))
+    cost, uncovered = evaluate_matrix(problem.network, router, matrix, np.zeros(len(rows), ROUTED))
     pairings = legal_rows(problem, router, matrix)
     assert pairings.costs.sum() == cost
     text = [
-        " ".join(f"({name})" if deadheads_it else name for name, deadheads_it in flown)
+        " ".join(f"({name})" if is_deadhead else name for name, is_deadhead in flown)
         for _, flown in spelt_out(table, pairings)
     ]
-    return cost, stranded, text
+    return cost, uncovered, text
 
 
 def test_a_duty_is_one_leg_unless_its_aircraft_turns_round_at_an_outstation():
@@ -51,7 +51,7 @@ def test_a_row_gets_up_to_two_deadheads_at_each_end_and_one_between_duties():
         deadhead("d", "Z", "A", "1 10:00", "1 11:00"),
         deadhead("later", "Z", "A", "1 12:00", "1 13:00"),
     ]
-    assert priced(legs, [[1, -1, 0]]) == (29 * 60 + 4 * 180, 0, ["(a) (b) first (c) second (d)"])
+    assert evaluated(legs, [[1, -1, 0]]) == (29 * 60 + 4 * 180, 0, ["(a) (b) first (c) second (d)"])
 
 
 def test_rows_take_seats_in_turn_and_one_without_a_seat_is_stranded():
@@ -60,12 +60,12 @@ def test_rows_take_seats_in_turn_and_one_without_a_seat_is_stranded():
         deadhead("soon", "X", "A", "10:00", "11:00", seats=1),
         deadhead("late", "X", "A", "12:00", "13:00", seats=1),
     ]
-    assert priced(legs, [[1], [0], [2]]) == (240 + 420 + 360, 1, ["out7 (soon)", "out6 (late)"])
+    assert evaluated(legs, [[1], [0], [2]]) == (240 + 420 + 360, 1, ["out7 (soon)", "out6 (late)"])
 
 
 def test_a_row_that_breaks_a_rule_strands_all_its_legs():
     legs = [leg("out", "A", "X", "06:00", "07:00"), leg("back", "X", "A", "9 06:00", "9 07:00")]
-    assert priced(legs, [[0, 1], [-1, -1]]) == (0, 2, [])
+    assert evaluated(legs, [[0, 1], [-1, -1]]) == (0, 2, [])
 
 
 def test_a_row_is_flown_from_its_cheapest_base():
@@ -74,4 +74,4 @@ def test_a_row_is_flown_from_its_cheapest_base():
         leg("only", "B", "A", "08:00", "09:00"),
         deadhead("soon", "A", "B", "10:00", "11:00"),
     ]
-    assert priced(legs, [[0]], "AB") == (180 + 180, 0, ["only (soon)"])
+    assert evaluated(legs, [[0]], "AB") == (180 + 180, 0, ["only (soon)"])
