@@ -25,7 +25,7 @@ def resume_airport_flow(run: Run) -> Run:
 
 
 def _plan_ingested(run: Run) -> Run:
-    """Needs nothing but the warehouse."""
+    """Optimise, check and report a run, from what the warehouse holds."""
     with record_run_outcome(run):
         check(run, optimise(run))
         report(run)

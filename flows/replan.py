@@ -2,9 +2,9 @@
 
 from prefect import flow
 
-from flows.plan import plan_flow, plan_ingested
+from flows.plan import plan_ingested
 from tasks.ingest import ingest
-from tasks.inputs.requests import PlanRequest, ReplanRequest
+from tasks.inputs.requests import ReplanRequest
 from tasks.runtime.context import current_context, use_context
 from warehouse.runs.registry import Run
 
@@ -16,7 +16,3 @@ def replan_flow(request: ReplanRequest) -> Run:
         run = ingest(request)
         plan_ingested(run)
     return run
-
-
-def run_request(request: PlanRequest) -> Run:
-    return replan_flow(request) if isinstance(request, ReplanRequest) else plan_flow(request)

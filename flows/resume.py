@@ -10,7 +10,7 @@ from warehouse.runs.registry import Run
 
 @flow(name="resume", persist_result=False)
 def resume_flow(run: Run) -> Run:
-    """The run keeps its id, and needs none of its input files."""
+    """Finish a crew run under its own id. It needs none of its input files."""
     with use_context(current_context()) as context:
         context.is_resuming = True
         reopen(run)

@@ -34,7 +34,7 @@ def scenarios_flow(request: PlanRequest, file: Path) -> dict[str, Run]:
     with workers_for(scenarios[0].inputs.settings, is_timed) as workers:
         shares, waiting = workers.divided(len(scenarios)), list(scenarios)
         run_in_threads(
-            [partial(_plan_in_turn, waiting, share, context, runs) for share in shares], context.callbacks.interrupt
+            [partial(_plan_from_queue, waiting, share, context, runs) for share in shares], context.callbacks.interrupt
         )
     runs = {scenario.name: runs[scenario.name] for scenario in scenarios if scenario.name in runs}
     if runs:
@@ -48,8 +48,11 @@ def table_file(scenarios: Sequence[Scenario]) -> Path:
     return scenarios[0].inputs.out.parent / SCENARIOS_FILE
 
 
-def _plan_in_turn(waiting: list[Scenario], workers: Workers, shared: RunContext, runs: dict[str, Run]) -> None:
-    """Lanes take from one list. Each scenario's time limit counts from its own start."""
+def _plan_from_queue(waiting: list[Scenario], workers: Workers, shared: RunContext, runs: dict[str, Run]) -> None:
+    """Plan scenarios from the list that all batches share, until it is empty.
+
+    Each scenario's time limit counts from its own start.
+    """
     while not shared.callbacks.interrupt.is_set():
         try:
             scenario = waiting.pop(0)

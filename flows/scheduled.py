@@ -13,16 +13,18 @@ from pydantic import Field
 from crewplan.errors import InputError
 from crewplan.optimize.stages import compile_kernels
 from crewplan.report.text import printable
-from flows.replan import run_request
+from flows.plan import plan_flow
+from flows.replan import replan_flow
 from tasks.inbox.config import InboxConfig
 from tasks.inbox.files import month_after
-from tasks.inbox.read import receive
+from tasks.inbox.read import read_inbox
+from tasks.inputs.requests import ReplanRequest
 from tasks.runtime.context import RunContext, use_context
 from warehouse.runs.load import report_of
 
 Month = Annotated[str, Field(pattern=r"^\d{4}-(0[1-9]|1[0-2])$")]
 # When one run looks at two months, it ends in the state of the one that most needs a planner's eye.
-_BY_CONCERN = ("Unchanged", "Completed", "Incomplete", "Failed")
+_BY_SEVERITY = ("Unchanged", "Completed", "Incomplete", "Failed")
 
 
 @flow(name="plan-next-month", persist_result=False)
@@ -42,12 +44,12 @@ def watch_flow(office: InboxConfig, month: Month | None = None) -> State:
         states = [_replan(office, one) for one in ([this] if month else [this, month_after(this)])]
     except InputError as error:
         return _failed(str(error))
-    worst = max(states, key=lambda state: _BY_CONCERN.index(str(state.name)))
+    worst = max(states, key=lambda state: _BY_SEVERITY.index(str(state.name)))
     return worst.model_copy(update={"message": "\n".join(str(state.message) for state in states)})
 
 
 def _failed(message: str) -> State:
-    """Prefect would follow the message with a traceback of its own code, as if we had crashed."""
+    """Return a failed state, and keep Prefect from logging a traceback after it as if we had crashed."""
     logging.getLogger("prefect.flow_runs").addFilter(_is_not_about_failing)
     return Failed(message=message)
 
@@ -56,26 +58,26 @@ def _is_not_about_failing(record: logging.LogRecord) -> bool:
     return not (record.exc_info and isinstance(record.exc_info[1], FailedRun))
 
 
-def _scheduled_month(office: InboxConfig) -> str:
-    return f"{office.local(flow_run.scheduled_start_time):%Y-%m}"
+def _scheduled_month(inbox_config: InboxConfig) -> str:
+    return f"{inbox_config.local(flow_run.scheduled_start_time):%Y-%m}"
 
 
-def _replan(office: InboxConfig, month: str) -> State:
-    if from_run := office.published_run(month):
-        return _plan(office, month, from_run)
+def _replan(inbox_config: InboxConfig, month: str) -> State:
+    if from_run := inbox_config.published_run(month):
+        return _plan(inbox_config, month, from_run)
     return Completed(name="Unchanged", message=f"{month} has no plan yet.")
 
 
-def _plan(office: InboxConfig, month: str, from_run: str | None) -> State:
+def _plan(inbox_config: InboxConfig, month: str, from_run: str | None) -> State:
     with use_context(RunContext()) as context:
-        request = receive(office, month, from_run)
+        request = read_inbox(inbox_config, month, from_run)
         if isinstance(request, str):
             return _failed(request)
         if from_run and context.inputs and context.inputs.is_unchanged:
             return Completed(name="Unchanged", message=f"{month} is as run {from_run} planned it.")
         compile_kernels()
         context.started = time.monotonic()  # neither a slow copy nor compiling counts against the time limit
-        report = report_of(run_request(request))
+        report = report_of(replan_flow(request) if isinstance(request, ReplanRequest) else plan_flow(request))
     for warning in report.warnings:
         get_run_logger().warning("%s", printable(warning))
     if not report.checked.is_legal:

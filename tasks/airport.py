@@ -16,8 +16,8 @@ from crewplan.report.tables import markdown
 from tasks.inputs.airport import AirportContext, AirportRequest, read_airport_inputs
 from tasks.runtime import cache_keys
 from tasks.runtime.cached_stage import run_stage
-from tasks.runtime.context import RunContext, current_context
-from tasks.runtime.time_budget import RESERVE_SECONDS, SLOW_START_SECONDS
+from tasks.runtime.context import current_context
+from tasks.runtime.time_budget import airport_budget, record_slow_start
 from warehouse.artifacts import store
 from warehouse.artifacts.airport_codecs import KINDS, problem_of, report_of, sources_of
 from warehouse.artifacts.catalog import utc_now
@@ -26,15 +26,15 @@ from warehouse.db.connection import writing
 from warehouse.runs import registry
 from warehouse.runs.registry import Run, Status
 
-# With no time at all a search returns first come first served, which is not worth the wait for Prefect.
-MIN_SEARCH_SECONDS = 2
+# A search that used less than this fraction of its seconds had converged, so a slow start cost it nothing.
+CONVERGED_FRACTION = 0.5
 # These say where the files are and how to read them, which the day's own id covers.
 _NOT_READ_BY_SEARCH = {"gates_file", "walking_file", "baggage_file", "transfers_file", "encoding"}
 
 
 @task(name="ingest", persist_result=False)
 def ingest(kind: AirportKind, request: AirportRequest) -> Run:
-    """The run and its inputs are stored together, so any run in the warehouse can be done again."""
+    """Store a new run with its inputs, in one transaction, so that any run in the warehouse can be done again."""
     started_at, context = utc_now(), current_context()
     inputs = (isinstance(context, AirportContext) and context.airport_inputs) or read_airport_inputs(kind, request)
     run, sources = registry.new_run(inputs.warehouse), sources_of(inputs.day)
@@ -59,23 +59,26 @@ def ingest(kind: AirportKind, request: AirportRequest) -> Run:
 
 @task(name="optimise", persist_result=False)
 def optimise(run: Run) -> str:
-    """Returns the id of the plan, which the checker has yet to see."""
+    """Search for a gate plan or a runway schedule, store it unchecked, and return its id."""
     problem, context = problem_of(run), current_context()
     settings, kind = problem.settings, KINDS[problem.settings.kind].plan
-    recipe = cache_keys.recipe(kind, [_limits(settings), settings.time_limit, settings.seed], day=problem.day_id)
+    recipe = cache_keys.recipe(kind, [_settings_read(settings), settings.time_limit, settings.seed], day=problem.day_id)
     elapsed = time.monotonic() - context.started
-    seconds = search_seconds(settings.time_limit, elapsed)
+    seconds, is_slow_start = airport_budget(settings.time_limit, elapsed)
 
-    def tell(best_cost: float | None) -> None:
+    def report_cost(best_cost: float | None) -> None:
         context.callbacks.report(Progress(Crew("", settings.kind.capitalize()), "optimise", best_cost))
 
     def make() -> Plan:
-        tell(None)
+        report_cost(None)
         solve, started = ENGINES[settings.kind].solve, time.monotonic()
         interrupt = context.callbacks.interrupt
-        plan = solve(problem.day, settings.own, seed=settings.seed, stop=Stop(seconds), interrupt=interrupt, tell=tell)
-        if settings.time_limit and seconds and time.monotonic() - started > seconds / 2:
-            _note_slow_start(run, context, settings.time_limit, elapsed)
+        plan = solve(
+            problem.day, settings.own, seed=settings.seed, stop=Stop(seconds), interrupt=interrupt, tell=report_cost
+        )
+        used = time.monotonic() - started
+        if is_slow_start and settings.time_limit and seconds and used > seconds * CONVERGED_FRACTION:
+            record_slow_start(run, context, settings.time_limit, elapsed, "More time may give a better plan.")
         return plan
 
     return run_stage(run, "optimise", kind, recipe, make, seconds_allowed=seconds, is_search=True)
@@ -83,11 +86,11 @@ def optimise(run: Run) -> str:
 
 @task(name="check", persist_result=False)
 def check(run: Run, plan_id: str) -> str:
-    """The plan becomes the run's final plan only if the checker finds no breach."""
+    """Check the plan and return the check's id. The plan becomes the run's final plan only if it has no breach."""
     current_context().announce("Checking the plan")
     problem = problem_of(run)
     engine, kinds = ENGINES[problem.settings.kind], KINDS[problem.settings.kind]
-    recipe = cache_keys.recipe(kinds.check, _limits(problem.settings), day=problem.day_id, plan=plan_id)
+    recipe = cache_keys.recipe(kinds.check, _settings_read(problem.settings), day=problem.day_id, plan=plan_id)
 
     def make() -> Check:
         return engine.check(problem.day, engine.result(store.load(run, kinds.plan, plan_id)), problem.settings.own)
@@ -116,19 +119,5 @@ def report(run: Run) -> None:
     create_markdown_artifact(markdown(run_blocks(found)), key=key, description=f"Figures of run {run.id}")
 
 
-def search_seconds(limit: float | None, elapsed: float) -> float | None:
-    """What the search may use of a limit for the whole command."""
-    return None if limit is None else max(limit - elapsed - RESERVE_SECONDS, min(limit / 2, MIN_SEARCH_SECONDS))
-
-
-def _limits(settings: AirportSettings) -> object:
+def _settings_read(settings: AirportSettings) -> object:
     return settings.own.model_dump(mode="json", exclude=_NOT_READ_BY_SEARCH)
-
-
-def _note_slow_start(run: Run, context: RunContext, limit: float, elapsed: float) -> None:
-    """A search that a slow start left short of time is not handed to later runs."""
-    if elapsed + RESERVE_SECONDS > limit or elapsed > max(SLOW_START_SECONDS, limit / 5):
-        context.is_short_of_time = True
-        warning = f"Starting up took {elapsed:.0f} s of the {limit:g} s allowed. More time may give a better plan."
-        with writing(run.warehouse) as connection:
-            registry.add_warning(connection, run, warning)

@@ -19,7 +19,7 @@ from warehouse.runs.registry import Run
 
 @task(name="check", persist_result=False)
 def check(run: Run, plan_id: str) -> str:
-    """The plan becomes the run's final plan only if the checker finds no breach."""
+    """Check the plan and return the check's id. The plan becomes the run's final plan only if it has no breach."""
     current_context().announce("Checking the plan")
     problem = problem_of(run)
     recipe = cache_keys.recipe(CHECK, _checker_inputs(problem.settings), timetable=problem.timetable_id, plan=plan_id)

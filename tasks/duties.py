@@ -1,4 +1,4 @@
-"""The duties stage."""
+"""The duties stage: enumerate a crew's legal duties."""
 
 from prefect import task
 

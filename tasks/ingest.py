@@ -9,7 +9,8 @@ from prefect.runtime import flow_run
 
 from crewplan.checker.plan import check
 from crewplan.report.files import PLAN_FILE, earlier_plan_file
-from tasks.inputs.crew import PlanRequest, read_inputs
+from tasks.inputs.crew import read_inputs
+from tasks.inputs.requests import PlanRequest
 from tasks.runtime import cache_keys
 from tasks.runtime.context import current_context
 from tasks.runtime.retries import RETRIES
@@ -26,7 +27,7 @@ Record = TypeVar("Record")
 
 @task(name="ingest", persist_result=False, **RETRIES)
 def ingest(request: PlanRequest) -> Run:
-    """The run and its inputs are stored together, so any run in the warehouse can be done again."""
+    """Store a new run with its inputs, in one transaction, so that any run in the warehouse can be done again."""
     started_at = utc_now()
     inputs = current_context().inputs or read_inputs(request)
     timetable, settings, start_plan = inputs.timetable, inputs.settings, inputs.start_plan
@@ -69,6 +70,6 @@ def _attach(connection: Connection, run: Run, link: Link, kind: Kind[Record], re
 
 
 def _keep_start_file(start_from: Path, out: Path, run: Run) -> None:
-    """A planner's own plan is not lost when the new one takes its name."""
+    """Back up the --start-from file if the new plan.csv would overwrite it."""
     if start_from.resolve() == (out / PLAN_FILE).resolve():
         shutil.copy2(start_from, earlier_plan_file(out, run.id))

@@ -10,7 +10,7 @@ from crewplan.replan.months import within_month
 from crewplan.report.records import FinalPlan
 from tasks.runtime.cached_stage import run_stage
 from tasks.runtime.context import RunContext, current_context
-from tasks.runtime.time_budget import allowance
+from tasks.runtime.time_budget import crew_budget, record_slow_start
 from warehouse.artifacts import store
 from warehouse.artifacts.codecs import CHECK, PLAN
 from warehouse.db.connection import writing
@@ -62,13 +62,7 @@ def _start_plan(run: Run, problem: StoredProblem) -> pl.DataFrame | None:
 
 def _search_seconds(run: Run, problem: StoredProblem, context: RunContext) -> float | None:
     elapsed = time.monotonic() - context.started
-    allowed = allowance(problem.timetable, problem.settings, elapsed)
-    if allowed.is_starved:
-        context.is_short_of_time = True
-        warning = (
-            f"Starting up took {elapsed:.0f} s of the {problem.settings.time_limit:g} s allowed. "
-            "Running the command again may give a cheaper plan."
-        )
-        with writing(run.warehouse) as connection:
-            registry.add_warning(connection, run, warning)
-    return allowed.seconds
+    budget, limit = crew_budget(problem.timetable, problem.settings, elapsed), problem.settings.time_limit
+    if budget.is_slow_start and limit is not None:
+        record_slow_start(run, context, limit, elapsed, "Running the command again may give a cheaper plan.")
+    return budget.seconds

@@ -77,9 +77,9 @@ def runways(
 
 
 def _plan(kind: Literal["gates", "runways"], file: Path | None, flags: AirportFlags, **own: Any) -> int:
-    """`own` are the flags that override the kind's own table of settings."""
+    """Build the request and run the gates or runways flow. `own` overrides that kind's table of settings."""
     with prefect_server() as server:
-        from flows.cli.airport_planning import run_airport
+        from flows.cli.airport_runner import run_airport
         from tasks.inputs.airport import AirportRequest
 
         shared = {name: getattr(flags, name) for name in ("time_limit", "seed", "warehouse", "out")}

@@ -1,6 +1,8 @@
 """The commands that look into a warehouse and look after it."""
 
-from dataclasses import dataclass
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -12,7 +14,13 @@ from flows.cli import DONE, INCOMPLETE
 from flows.cli.app import app
 
 if TYPE_CHECKING:
+    import polars as pl
+
+    from crewplan.report.tables import Block
+    from warehouse.audit.prune import Pruned
     from warehouse.runs.registry import Run
+
+MAX_ROWS_IN_TABLE = 200  # rows that `sql` prints as a table; more are unreadable on a terminal
 
 RunName = Annotated[str, Parameter(name="RUN", help="A run's id, the start of it, or latest.")]
 
@@ -26,9 +34,13 @@ class WarehouseFlags:
     """Settings file. By default crewplan.toml in the working folder, if there is one."""
 
     def file(self) -> Path:
-        from flows.cli.auditing import warehouse_file
+        """The warehouse's path: the flag's, or else the settings file's, or else the default."""
+        from crewplan.settings.file import load_without_crews
+        from tasks.inputs.crew import DEFAULT_WAREHOUSE, config_file
 
-        return warehouse_file(self.warehouse, self.config)
+        config = config_file(self.config)
+        named = self.warehouse or (config and load_without_crews(config).warehouse)
+        return Path(named or DEFAULT_WAREHOUSE).expanduser()
 
     def run(self, name: str) -> "Run":
         from warehouse.audit.lookup import find_run
@@ -46,13 +58,12 @@ def runs(*, json: bool = False, flags: WarehouseFlags = NO_FLAGS) -> int:
     Args:
         json: Print the list as JSON.
     """
-    from flows.cli.auditing import print_json
     from flows.cli.output import print_blocks
     from warehouse.audit.runs import list_runs, runs_table
 
     listed = list_runs(flags.file())
     if json:
-        print_json(listed)
+        _print_json(listed)
     else:
         print_blocks([runs_table(listed) if listed.height else "The warehouse has no runs."])
     return DONE
@@ -79,12 +90,11 @@ def diff(before: str, after: str, /, *, all: bool = False, flags: WarehouseFlags
         after: Another run.
         all: List every difference, and not only the first of each table.
     """
-    from flows.cli.auditing import shortened
     from flows.cli.output import print_blocks
     from warehouse.audit import run_kinds
 
     blocks = run_kinds.diff(flags.run(before), flags.run(after))
-    print_blocks(blocks if all else shortened(blocks))
+    print_blocks(blocks if all else _truncated(blocks))
     return DONE
 
 
@@ -96,9 +106,9 @@ def explain(run: RunName, leg: str, /, *, flags: WarehouseFlags = NO_FLAGS) -> i
         leg: The leg's id, as in plan.csv.
     """
     from flows.cli.output import print_blocks
-    from warehouse.audit import explain as explaining
+    from warehouse.audit.explain import explain_leg
 
-    print_blocks(explaining.explain(flags.run(run), leg))
+    print_blocks(explain_leg(flags.run(run), leg))
     return DONE
 
 
@@ -110,9 +120,7 @@ def sql(query: str, /, *, csv: bool = False, flags: WarehouseFlags = NO_FLAGS) -
         query: A query in DuckDB's SQL.
         csv: Print every row as CSV, in place of a table.
     """
-    from flows.cli.auditing import print_answer
-
-    print_answer(flags.file(), query, as_csv=csv)
+    _print_query(flags.file(), query, as_csv=csv)
     return DONE
 
 
@@ -134,10 +142,10 @@ def export(
     """
     from flows.cli.output import print_blocks
     from tasks.inputs.crew import DEFAULT_OUT
-    from warehouse.audit import export as exporting
+    from warehouse.audit.export import export_run
 
     found = flags.run(run)
-    written = exporting.export(found, names, out or Path(DEFAULT_OUT, found.id), format)
+    written = export_run(found, names, out or Path(DEFAULT_OUT, found.id), format)
     print_blocks(f"Wrote {file} (rows: {rows:,})" for file, rows in written.items())
     return DONE
 
@@ -149,10 +157,10 @@ def verify(run: RunName, /, *, flags: WarehouseFlags = NO_FLAGS) -> int:
     from warehouse.audit import run_kinds
 
     found = flags.run(run)
-    findings = run_kinds.verify(found)
-    verdict = f"Run {found.id} {'FAILS verification' if findings.faults else 'is as it was stored'}."
-    print_blocks([*findings.notes, *(f"Fault: {fault}" for fault in findings.faults), verdict])
-    return INCOMPLETE if findings.faults else DONE
+    verification = run_kinds.verify(found)
+    verdict = f"Run {found.id} {'FAILS verification' if verification.faults else 'is as it was stored'}."
+    print_blocks([*verification.notes, *(f"Fault: {fault}" for fault in verification.faults), verdict])
+    return INCOMPLETE if verification.faults else DONE
 
 
 @app.command(sort_key=27)
@@ -170,13 +178,12 @@ def prune(
         before: Prune only runs that started before this day, as YYYY-MM-DD.
         dry_run: Say what would be dropped, and drop nothing.
     """
-    from flows.cli.auditing import print_pruned
-    from warehouse.audit import prune as pruning
+    from warehouse.audit.prune import RunFilter, prune_runs
 
     if not runs and keep is None and before is None:
         raise InputError(Fault("no runs are chosen", "Name them, or give --keep N or --before YYYY-MM-DD"))
-    choice = pruning.Choice([flags.run(name).id for name in runs], keep, before)
-    print_pruned(pruning.prune(flags.file(), choice, is_trial=dry_run), is_trial=dry_run)
+    run_filter = RunFilter([flags.run(name).id for name in runs], keep, before)
+    _print_pruned(prune_runs(flags.file(), run_filter, dry_run=dry_run), dry_run=dry_run)
     return DONE
 
 
@@ -198,6 +205,61 @@ def resume(run: RunName, /, *, flags: WarehouseFlags = NO_FLAGS) -> int:
             from flows.cli.runner import resume_plan
 
             return resume_plan(server, found)
-        from flows.cli import airport_planning
+        from flows.cli.airport_runner import resume_airport
 
-        return airport_planning.resume(server, found)
+        return resume_airport(server, found)
+
+
+def _print_query(warehouse: Path, sql: str, as_csv: bool) -> None:
+    from crewplan.files.spreadsheet_csv import csv_text
+    from crewplan.report.tables import Grid
+    from flows.cli.output import print_blocks, print_csv, print_warnings
+    from warehouse.audit.sql import run_query
+
+    rows, is_complete = run_query(warehouse, sql, None if as_csv else MAX_ROWS_IN_TABLE)
+    if as_csv:
+        print_csv(csv_text(rows))
+        return
+    cells = [[_cell(value) for value in row] for row in rows.rows()]
+    texts = [place for place, kind in enumerate(rows.dtypes) if not kind.is_numeric()]
+    print_blocks([Grid("", rows.columns, cells, max(texts, default=-1) + 1)])
+    if not is_complete:
+        print_warnings([f"These are the first {MAX_ROWS_IN_TABLE} rows. Add --csv to get them all."])
+
+
+def _print_pruned(pruned: "Pruned", dry_run: bool) -> None:
+    from flows.cli.output import print_blocks
+
+    lines = [f"Chosen runs: {', '.join(pruned.runs) or 'none'}."]
+    if any(pruned.rows.values()):
+        dropped = " and ".join(f"{count:,} rows of {table}" for table, count in pruned.rows.items())
+        lines.append(f"{'Would drop' if dry_run else 'Dropped'} {dropped}.")
+    else:
+        lines.append("There is nothing to drop.")
+    if pruned.shared:
+        lines.append(f"Artifacts left because a kept run uses them: {pruned.shared:,}.")
+    if not dry_run:
+        was, now, free = (
+            f"{size / 1e6:,.1f} MB" for size in (pruned.bytes_before, pruned.bytes_after, pruned.bytes_free)
+        )
+        lines.append(f"The file was {was} and is {now}, of which {free} is free for later runs.")
+    print_blocks(lines)
+
+
+def _truncated(blocks: Iterable["Block"]) -> Iterator["Block"]:
+    from crewplan.report.tables import MAX_ROWS
+
+    for block in blocks:
+        if isinstance(block, str) or len(block.rows) <= MAX_ROWS:
+            yield block
+        else:
+            yield replace(block, rows=block.rows[:MAX_ROWS])
+            yield from (f"... and {len(block.rows) - MAX_ROWS:,} more; add --all to list them.", "")
+
+
+def _print_json(rows: "pl.DataFrame") -> None:
+    print(json.dumps(rows.to_dicts(), indent=2))
+
+
+def _cell(value: object) -> str:
+    return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)

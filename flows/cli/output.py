@@ -15,6 +15,7 @@ from crewplan.report.tables import Block, Grid, run_blocks
 from crewplan.report.text import printable
 
 SEARCH_STAGES = ("pairings", "optimise")
+CONSOLE_WIDTH = 100_000  # characters; so wide that a figure is never cut short to fit
 
 
 def terminal(stderr: bool = False) -> Console:
@@ -28,7 +29,7 @@ def print_warnings(warnings: Iterable[str]) -> None:
 
 
 def print_csv(text: str) -> None:
-    """Exact bytes to a file or a pipe, and nothing that a terminal would obey."""
+    """Print CSV: the exact bytes to a file or a pipe, and with control characters escaped to a terminal."""
     if sys.stdout.isatty():
         print("\n".join(map(printable, text.splitlines())))
     else:
@@ -37,7 +38,7 @@ def print_csv(text: str) -> None:
 
 def print_blocks(blocks: Iterable[Block]) -> None:
     console = terminal()
-    console.width = 100_000  # a figure is never cut short to fit
+    console.width = CONSOLE_WIDTH
     for block in blocks:
         if isinstance(block, str):
             console.out(printable(block))
@@ -49,7 +50,7 @@ def print_blocks(blocks: Iterable[Block]) -> None:
 
 
 def print_report(report: Report, out: Path, warehouse: Path, warned: Collection[str] = ()) -> None:
-    """`warned` holds the warnings that were printed before the search."""
+    """Print a crew run's result and warnings, except those in `warned`, which were printed before the search."""
     print_warnings(warning for warning in report.warnings if warning not in warned)
     lines = []
     if report.status == "stopped":

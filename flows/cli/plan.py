@@ -1,14 +1,15 @@
-"""The commands that plan and check a timetable."""
+"""The commands that read, plan and re-plan a timetable: demo, init, timetable, plan and replan."""
 
 import shlex
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
 from cyclopts import Parameter
 
 from flows.cli import DONE
-from flows.cli.app import Files, PlanFlags, ReadFlags, RuleFlags, app
+from flows.cli.app import Files, PlanFlags, ReadFlags, app
 from flows.server.client import prefect_server
 
 
@@ -22,7 +23,8 @@ def demo(*, out: Path = Path("out/demo")) -> int:
     with prefect_server() as server:
         from crewplan.synthetic import write_demo
         from flows.cli.runner import run_plan
-        from tasks.inputs.crew import DEFAULT_WAREHOUSE, PlanRequest
+        from tasks.inputs.crew import DEFAULT_WAREHOUSE
+        from tasks.inputs.requests import PlanRequest
 
         month = write_demo(out / "synthetic-month")
         flags = {"out": str(out), "warehouse": str(out / DEFAULT_WAREHOUSE)}
@@ -91,7 +93,7 @@ def plan(
         scenarios: A TOML file with a table for each variant of the settings. Each is planned, and they are compared.
     """
     with prefect_server() as server:
-        from flows.cli.runner import run_plan
+        from flows.cli.runner import run_plan, run_scenarios
         from tasks.inputs.requests import PlanRequest
 
         flags = flags or PlanFlags()
@@ -99,29 +101,54 @@ def plan(
             timetables=files, config=flags.config, flags=flags.overrides(), start_from=start_from, carry_in=carry_in
         )
         if scenarios:
-            from flows.cli.comparing import run_scenarios
-
             return run_scenarios(server, request, scenarios)
         return run_plan(server, request)
 
 
-@app.command(sort_key=5)
-def check(
-    plan: Path,
+@app.command(sort_key=4.5)
+def replan(
+    files: Files,
     /,
     *,
-    timetable: Annotated[list[Path], Parameter(consume_multiple=True)],
-    flags: RuleFlags | None = None,
-    json: bool = False,
+    from_run: Annotated[str, Parameter(name="--from")],
+    lock: list[str] | None = None,
+    unlock: list[str] | None = None,
+    freeze_until: str | None = None,
+    change_penalty: float | None = None,
+    carry_in: str | None = None,
+    flags: PlanFlags | None = None,
 ) -> int:
-    """Check anyone's plan against the rules, and cost it.
+    """Repair a run's plan for a changed timetable, and write changes.csv.
+
+    Settings, locks, freeze and carry-in are that run's unless given. crewplan.toml is read only with --config.
 
     Args:
-        plan: A file with the columns pairing_id, base, leg_id and deadhead.
-        timetable: Timetable files.
-        json: Print the whole result as JSON.
+        files: Timetable files.
+        from_run: The run to start from: its id, the start of it, or latest.
+        lock: Ids of pairings that must stay, separated by commas.
+        unlock: Ids of pairings that were locked and may now change.
+        freeze_until: Keep all pairings that report before this time, and start no other. UTC unless it has an offset.
+        change_penalty: What dropping a pairing that is still legal must save.
+        carry_in: A newer run of the month before, or auto for its latest.
     """
-    from flows.cli.checking import run_check
+    with prefect_server() as server:
+        from flows.cli.runner import run_plan
+        from tasks.inputs.requests import ReplanRequest
 
-    flags = flags or RuleFlags()
-    return run_check(plan, timetable, flags.config, flags.overrides(), as_json=json)
+        flags = flags or PlanFlags()
+        penalty = {} if change_penalty is None else {"change_penalty": change_penalty}
+        request = ReplanRequest(
+            timetables=files,
+            config=flags.config,
+            flags=flags.overrides() | penalty,
+            from_run=from_run,
+            lock=_ids(lock or ()),
+            unlock=_ids(unlock or ()),
+            freeze_until=freeze_until,
+            carry_in=carry_in,
+        )
+        return run_plan(server, request)
+
+
+def _ids(lists: Iterable[str]) -> list[str]:
+    return [name for listed in lists for part in listed.split(",") if (name := part.strip())]

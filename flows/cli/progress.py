@@ -11,7 +11,8 @@ from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
 from crewplan.records import Progress
 from crewplan.report.text import printable
 
-PLAIN_LINE_SECONDS = 5
+PLAIN_LINE_SECONDS = 5  # between plain lines on one topic, so that a log file stays short
+REFRESHES_PER_SECOND = 4  # enough for the spinner, and takes little from the search
 
 
 def describe(progress: Progress) -> str:
@@ -33,7 +34,7 @@ class Display(logging.Handler):
         self._console, self._started = console, started
         self._is_live = console.is_interactive
         columns = SpinnerColumn("line"), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
-        self._live = LiveProgress(*columns, console=console, transient=True, refresh_per_second=4)
+        self._live = LiveProgress(*columns, console=console, transient=True, refresh_per_second=REFRESHES_PER_SECOND)
         self._line = self._live.add_task("")
         self._last_printed: dict[object, float] = {}
 

@@ -1,4 +1,4 @@
-"""Start the plan flow from the command line, in the order that wastes least time."""
+"""Run a crew flow for a command, loading the input and the kernels while Prefect starts."""
 
 import gc
 import logging
@@ -12,51 +12,92 @@ from pathlib import Path
 
 from crewplan.records import SearchCallbacks
 from crewplan.report.files import prepare_folder
-from flows.cli import INCOMPLETE, STARTED
-from flows.cli.checking import exit_status
-from flows.cli.output import print_report, print_warnings, terminal
+from crewplan.report.scenarios import comparison, comparison_blocks
+from flows.cli import FAILED, INCOMPLETE, STARTED
+from flows.cli.check import exit_status
+from flows.cli.output import print_blocks, print_report, print_warnings, terminal
 from flows.cli.progress import Display
 from flows.server.client import Server
-from tasks.inputs.crew import DEFAULT_OUT, Inputs, PlanRequest, read_inputs
+from tasks.inputs.crew import DEFAULT_OUT, Inputs, read_inputs
+from tasks.inputs.requests import PlanRequest, ReplanRequest
+from tasks.inputs.scenarios import prepare_scenarios, prepared
 from tasks.runtime.context import RunContext, use_context
 from warehouse.runs.load import problem_of, report_of
 from warehouse.runs.registry import Run
 
-# Tools that relay Ctrl-C to their child deliver it twice at once.
+# Signals this close together are one press: tools that relay Ctrl-C to their child deliver it twice.
 SAME_PRESS_SECONDS = 1
-# Loading compiled kernels takes less than this.
+# Loading cached kernels takes less than this, so a longer wait means that Numba is compiling.
 LOADING_SECONDS = 10
 
 log = logging.getLogger("crewplan")
 
 
 def run_plan(server: Server, request: PlanRequest) -> int:
-    """The server is still starting. Bad input is refused here without waiting for it."""
+    """Read the input, plan or re-plan, print the report and return the exit status.
+
+    Bad input is refused without waiting for the server, which is still starting.
+    """
     with Display(terminal(stderr=True), STARTED) as display:
         inputs = read_inputs(request)
         print_warnings(inputs.timetable.warnings)
-        with _started(server, display, inputs.settings.method, inputs):
-            from flows.replan import run_request
-
+        with _flow_context(server, display, inputs.settings.method, inputs):
             run = run_request(request)
-    return _conclude(run, inputs.out, inputs.warehouse, inputs.timetable.warnings)
+    return _print_result(run, inputs.out, inputs.warehouse, inputs.timetable.warnings)
+
+
+def run_request(request: PlanRequest) -> Run:
+    """Run the plan flow or the replan flow, whichever the request is for."""
+    from flows.plan import plan_flow
+    from flows.replan import replan_flow
+
+    return replan_flow(request) if isinstance(request, ReplanRequest) else plan_flow(request)
+
+
+def run_scenarios(server: Server, request: PlanRequest, file: Path) -> int:
+    """Plan each scenario of the file, print their comparison and return the worst exit status."""
+    with Display(terminal(stderr=True), STARTED) as display:
+        scenarios = prepare_scenarios(request, file)
+        warned = scenarios[0].inputs.timetable.warnings
+        print_warnings(warned)
+        with without_garbage_collection():
+            load_kernels(display, compile_crew_kernels)
+            display.announce("Starting Prefect")
+            server.connect()
+            from flows.scenarios import scenarios_flow, table_file
+
+        server.wait()
+        context, token = RunContext(SearchCallbacks(display.report), display.announce), prepared.set(scenarios)
+        with use_context(context), stopping_on_ctrl_c(context.callbacks.interrupt):
+            reports = {name: report_of(run) for name, run in scenarios_flow(request, file).items()}
+        prepared.reset(token)
+    print_warnings(
+        f"{name}: {text}" for name, report in reports.items() for text in report.warnings if text not in warned
+    )
+    if reports:
+        wrote = f"Wrote {table_file(scenarios)}, and each scenario's plan in a folder of its name beside it."
+        print_blocks([*comparison_blocks(comparison(reports)), wrote])
+    if skipped := [scenario.name for scenario in scenarios if scenario.name not in reports]:
+        print_warnings([f"Stopped before planning {', '.join(skipped)}."])
+        return FAILED
+    return max(exit_status(report.checked) for report in reports.values())
 
 
 def resume_plan(server: Server, run: Run) -> int:
-    """The results go to the folder that the run was given."""
+    """Finish an interrupted run into the folder that it was given, and return the exit status."""
     settings = problem_of(run).settings
     out = Path(settings.out or DEFAULT_OUT)
     prepare_folder(out)
-    with Display(terminal(stderr=True), STARTED) as display, _started(server, display, settings.method):
+    with Display(terminal(stderr=True), STARTED) as display, _flow_context(server, display, settings.method):
         from flows.resume import resume_flow
 
         resume_flow(run)
-    return _conclude(run, out, run.warehouse, ())
+    return _print_result(run, out, run.warehouse, ())
 
 
 @contextmanager
-def _started(server: Server, display: Display, method: str, inputs: Inputs | None = None) -> Iterator[None]:
-    """Have the optimiser and Prefect ready, and a session open, for the flow that runs inside."""
+def _flow_context(server: Server, display: Display, method: str, inputs: Inputs | None = None) -> Iterator[None]:
+    """Load the kernels, wait for Prefect and open a run context for the flow that runs inside."""
     with without_garbage_collection():
         compiling = load_kernels(display, lambda: compile_crew_kernels(method))
         display.announce("Starting Prefect")
@@ -68,7 +109,7 @@ def _started(server: Server, display: Display, method: str, inputs: Inputs | Non
         yield
 
 
-def _conclude(run: Run, out: Path, warehouse: Path, warned: Collection[str]) -> int:
+def _print_result(run: Run, out: Path, warehouse: Path, warned: Collection[str]) -> int:
     report = report_of(run)
     print_report(report, out, warehouse, warned)
     return INCOMPLETE if report.has_stranded_crews else exit_status(report.checked)
@@ -81,7 +122,10 @@ def compile_crew_kernels(method: str = "hybrid") -> None:
 
 
 def load_kernels(display: Display, compile_kernels: Callable[[], None]) -> float:
-    """Returns the seconds spent compiling, which happens once and does not count against the time limit."""
+    """Load the kernels, and return the seconds spent compiling them, or 0 if they were cached.
+
+    Compiling happens once, and does not count against the time limit.
+    """
     display.announce("Loading the optimiser")
     started = time.monotonic()
     notice = threading.Timer(LOADING_SECONDS, display.announce, ["Compiling the optimiser; this happens once"])
@@ -96,7 +140,10 @@ def load_kernels(display: Display, compile_kernels: Callable[[], None]) -> float
 
 @contextmanager
 def without_garbage_collection() -> Iterator[None]:
-    """Large imports make millions of objects and little garbage, yet the collector would scan them again and again."""
+    """Pause the garbage collector for the block, and exempt what the block made from later scans.
+
+    Large imports make millions of objects and little garbage, yet the collector would scan them again and again.
+    """
     gc.disable()
     try:
         yield
@@ -107,7 +154,7 @@ def without_garbage_collection() -> Iterator[None]:
 
 @contextmanager
 def stopping_on_ctrl_c(interrupt: threading.Event) -> Iterator[None]:
-    """The first press ends the search with the best plan so far, and a second abandons the run."""
+    """Handle Ctrl-C: the first press ends the search with its best plan, and a second abandons the run."""
     pressed_at = 0.0
 
     def on_press(*_: object) -> None:

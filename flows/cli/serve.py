@@ -1,11 +1,25 @@
 """The command that runs the schedules."""
 
+import logging
+import os
+import signal
+import tempfile
+from collections.abc import Mapping
+from contextlib import chdir
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclopts import Parameter, validators
 
+from crewplan.errors import Fault, InputError
+from flows.cli import DONE
 from flows.cli.app import app
+from flows.server.client import Server, prefect_server
+
+if TYPE_CHECKING:
+    from prefect.deployments.runner import RunnerDeployment
+
+    from tasks.inbox.config import InboxConfig
 
 
 @app.command(sort_key=40)
@@ -30,8 +44,81 @@ def serve(
         settle: Seconds that a file must stay unchanged before it is read.
         port: The port of the local Prefect server and its UI, on 127.0.0.1. 0 picks a free one.
     """
-    from flows.cli.serving import run_schedules
     from tasks.inbox.config import InboxConfig
 
-    office = InboxConfig(folder=Path.cwd(), inbox=inbox, config=config, timezone=timezone, settle_seconds=settle)
-    return run_schedules(office, {"monthly": monthly, "replan": replan}, port)
+    inbox_config = InboxConfig(folder=Path.cwd(), inbox=inbox, config=config, timezone=timezone, settle_seconds=settle)
+    return _run_schedules(inbox_config, {"monthly": monthly, "replan": replan}, port)
+
+
+def _run_schedules(inbox_config: "InboxConfig", crons: Mapping[str, str], port: int) -> int:
+    """Register the two deployments, and run them until told to stop."""
+    import asyncio
+
+    from flows.cli.output import print_blocks
+
+    inbox_config.check()
+    inbox_config.inbox_folder.mkdir(parents=True, exist_ok=True)
+    os.environ.setdefault("PREFECT_LOGGING_LEVEL", "INFO")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with prefect_server(port) as server:
+        server.connect()
+        deployments = _deployments(inbox_config, crons)
+        server.wait()
+        # Prefect imports a flow from the working folder first, where a planner's own tasks.py would shadow ours.
+        with tempfile.TemporaryDirectory(prefix="crewplan-") as empty, chdir(empty):
+            asyncio.run(_serve(deployments, _notice(server, inbox_config, crons)))
+    print_blocks(["Stopped."])
+    return DONE
+
+
+def _deployments(inbox_config: "InboxConfig", crons: Mapping[str, str]) -> list["RunnerDeployment"]:
+    from prefect.deployments.runner import EntrypointType, RunnerDeployment
+    from prefect.schedules import Cron
+
+    from flows.scheduled import monthly_flow, watch_flow
+
+    deployments = []
+    flows: dict[str, Any] = {"monthly": monthly_flow, "replan": watch_flow}
+    for name, flow in flows.items():
+        try:
+            schedule = Cron(crons[name], timezone=inbox_config.timezone)
+        except ValueError:
+            remedy = 'Write minute, hour, day, month and weekday, as in "0 2 15 * *"'
+            raise InputError(Fault(f"--{name} {crons[name]!r:.60} is not a cron line", remedy)) from None
+        deployment = RunnerDeployment.from_flow(
+            flow,
+            name,
+            schedules=[schedule],
+            parameters={"office": inbox_config.model_dump(mode="json")},
+            entrypoint_type=EntrypointType.MODULE_PATH,
+        )
+        deployments.append(deployment)
+    return deployments
+
+
+async def _serve(deployments: list["RunnerDeployment"], notice: list[str]) -> None:
+    from prefect.runner import Runner
+
+    from flows.cli.output import print_blocks
+
+    # One run at a time, so that a re-plan never races the plan. Schedules stay on, so a missed run is made late.
+    runner = Runner("crewplan", limit=1, pause_on_shutdown=False)
+    for deployment in deployments:
+        await runner.aadd_deployment(deployment)
+    signal.signal(signal.SIGINT, runner.handle_sigterm)
+    # It would otherwise be said at every poll, for as long as a plan takes.
+    logging.getLogger("prefect.runner").addFilter(lambda record: "(at capacity)" not in record.getMessage())
+    print_blocks(notice)
+    await runner.start()
+
+
+def _notice(server: Server, inbox_config: "InboxConfig", crons: Mapping[str, str]) -> list[str]:
+    from prefect.settings import get_current_settings
+
+    address = str(get_current_settings().api.url).removesuffix("/api")
+    return [
+        f"Prefect's UI is at {address}" if server.is_ours else f"Using the Prefect server at {address}",
+        f"plan-next-month/monthly  runs at {crons['monthly']} ({inbox_config.timezone})",
+        f"replan-on-change/replan  runs at {crons['replan']} ({inbox_config.timezone})",
+        f"Put timetables in {inbox_config.inbox_folder}, named by month, as in 2026-03.csv. Press Ctrl-C to stop.",
+    ]

@@ -12,7 +12,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO
 
-STOP_SECONDS = 20
+STOP_SECONDS = 20  # for each step of shutting down, so that a hung server cannot hang the command
 PORT_REFUSED = 98  # an exit status of the server's process
 
 # The user's environment overrides these.
@@ -32,7 +32,7 @@ SERVER_SETTINGS = {
     "PREFECT_SERVER_EVENTS_STREAM_OUT_ENABLED": "false",
 }
 # A server that runs schedules needs every service, and shows its UI. Only that UI's own pages may call it.
-LASTING_SETTINGS = {
+SCHEDULER_SETTINGS = {
     "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": "false",
     "PREFECT_SERVER_UI_ENABLED": "true",
     "PREFECT_SERVER_UI_API_URL": "/api",
@@ -56,7 +56,7 @@ class Server:
 
     @property
     def is_ours(self) -> bool:
-        """False for the user's own server. Known after `connect`."""
+        """Whether this command started the server, rather than the user. Known after `connect`."""
         return self._is_temporary
 
     def connect(self) -> None:
@@ -134,7 +134,7 @@ def cache_folder() -> Path:
 
 
 def _own_home(stack: ExitStack) -> str:
-    """A folder that is kept between runs, so that Prefect's database is built only once."""
+    """Return a folder for PREFECT_HOME. It is kept between runs, so that the database is built only once."""
     home = cache_folder() / "prefect"
     try:
         home.mkdir(parents=True, exist_ok=True)
@@ -149,7 +149,7 @@ def _spawn(log: IO[bytes], port: int | None) -> subprocess.Popen[str]:
     if port is not None:
         # Prefect would unpack its UI inside its own package, where we may not be able to write.
         pages = {"PREFECT_SERVER_UI_STATIC_DIRECTORY": os.path.join(os.environ["PREFECT_HOME"], "ui")}
-        environment = LASTING_SETTINGS | pages | dict(os.environ)
+        environment = SCHEDULER_SETTINGS | pages | dict(os.environ)
     environment.pop("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", None)
     return subprocess.Popen(
         # -P keeps a user's own flows.py or tasks.py from shadowing our packages.

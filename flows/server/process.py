@@ -21,8 +21,13 @@ from typing import TextIO
 from flows.server.client import PORT_REFUSED, cache_folder
 from warehouse.db.locks import take_lock
 
-MIGRATION_WAIT_SECONDS = 600
-DRAIN_SECONDS = 10
+MIGRATION_WAIT_SECONDS = 600  # another command may be building Prefect's database on a slow disk
+KEEP_ALIVE_SECONDS = 3600  # a client's connection sits idle for as long as a search runs
+START_POLL_SECONDS = 0.01  # short, because the command is waiting for the server
+SHUTDOWN_SECONDS = 2  # for open connections to close; a browser may still have the UI open
+DRAIN_SECONDS = 10  # the most to wait for queued events; less than the client's STOP_SECONDS
+DRAIN_POLL_SECONDS = 0.02  # short, because the command is waiting to exit
+DRAIN_IDLE_POLLS = 5  # polls in a row with empty queues; after just one, an event may still be in mid-write
 
 
 def main() -> None:
@@ -44,36 +49,36 @@ def main() -> None:
         raise SystemExit(PORT_REFUSED) from None
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     print(f"http://127.0.0.1:{listener.getsockname()[1]}/api", file=parent, flush=True)
-    asyncio.run(_serve(listener, parent, is_lasting=port is not None))
+    asyncio.run(_serve(listener, parent, runs_schedules=port is not None))
 
 
-async def _serve(listener: socket.socket, parent: TextIO, is_lasting: bool) -> None:
+async def _serve(listener: socket.socket, parent: TextIO, runs_schedules: bool) -> None:
     import uvicorn
     from prefect.server.api.server import create_app
 
     await _migrate()
-    app = create_app(ephemeral=not is_lasting)
-    config = uvicorn.Config(app, log_level="error", lifespan="on", timeout_keep_alive=3600)
+    app = create_app(ephemeral=not runs_schedules)
+    config = uvicorn.Config(app, log_level="error", lifespan="on", timeout_keep_alive=KEEP_ALIVE_SECONDS)
     server = uvicorn.Server(config)
     serving = asyncio.create_task(server.serve([listener]))
     while not server.started:
         if serving.done():
             raise SystemExit(1)
-        await asyncio.sleep(0.01)
+        await asyncio.sleep(START_POLL_SECONDS)
     gc.freeze()
     gc.enable()
     print("ready", file=parent, flush=True)
 
-    loop, is_dismissed = asyncio.get_running_loop(), asyncio.Event()
+    loop, stdin_closed = asyncio.get_running_loop(), asyncio.Event()
 
     def wait_for_parent() -> None:
         sys.stdin.read()
-        loop.call_soon_threadsafe(is_dismissed.set)
+        loop.call_soon_threadsafe(stdin_closed.set)
 
     threading.Thread(target=wait_for_parent, daemon=True).start()
-    await is_dismissed.wait()
+    await stdin_closed.wait()
     await _drain()
-    server.config.timeout_graceful_shutdown = 2  # a browser may still have the UI open
+    server.config.timeout_graceful_shutdown = SHUTDOWN_SECONDS
     server.should_exit = True
     await serving
     sys.stderr.flush()
@@ -116,7 +121,7 @@ def _revision(file: Path) -> str | None:
 
 
 def _keep_empty_copy(file: Path, empty: Path) -> None:
-    """The schema and its revision, without anybody's runs."""
+    """Copy the database's schema and revision to `empty`, without anybody's runs."""
     empty.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=empty.parent) as folder:
         draft = Path(folder) / empty.name
@@ -134,10 +139,10 @@ async def _drain() -> None:
     from prefect.server.utilities.messaging.memory import Topic
 
     queues = [subscription._queue for subscription in Topic.by_name("events")._subscriptions]
-    deadline, quiet_looks = time.monotonic() + DRAIN_SECONDS, 0
-    while quiet_looks < 5 and time.monotonic() < deadline:
-        await asyncio.sleep(0.02)
-        quiet_looks = quiet_looks + 1 if all(queue.empty() for queue in queues) else 0
+    deadline, idle_polls = time.monotonic() + DRAIN_SECONDS, 0
+    while idle_polls < DRAIN_IDLE_POLLS and time.monotonic() < deadline:
+        await asyncio.sleep(DRAIN_POLL_SECONDS)
+        idle_polls = idle_polls + 1 if all(queue.empty() for queue in queues) else 0
 
 
 if __name__ == "__main__":

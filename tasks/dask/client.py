@@ -1,4 +1,4 @@
-"""Hand the search's pieces to a Dask cluster. Only a run with a scheduler imports this."""
+"""Hand the search's work items to a Dask cluster. Only a run with a scheduler imports this."""
 
 import logging
 import pickle
@@ -22,7 +22,7 @@ from crewplan.optimize.parallel.workers import Workers, WorkItem
 from crewplan.records import SearchCallbacks
 from crewplan.settings.cluster import ClusterOptions
 from tasks.dask.probe import CONNECT_SECONDS, ClusterError, unreachable
-from tasks.dask.worker import NEWS_SECONDS, Channel, run_item
+from tasks.dask.worker import POLL_SECONDS, Channel, run_item
 from tasks.runtime.cache_keys import engine_version
 
 log = logging.getLogger("crewplan")
@@ -31,16 +31,17 @@ log = logging.getLogger("crewplan")
 @contextmanager
 def cluster_workers(options: ClusterOptions) -> Iterator[Workers]:
     # Dask would rather we left the data on a worker, where it would be lost with that worker.
+    """Connect to the scheduler, wait for a worker, and yield workers that run items on the cluster."""
     warnings.filterwarnings("ignore", "Sending large graph")
     with ExitStack() as stack:
-        guard = threading.Lock()
-        with _plain_errors(options):
+        lock = threading.Lock()
+        with _as_cluster_errors(options):
             cluster = Cluster(options, stack)
             slots = sum(cluster.wait_for_workers().values())
 
         def run(item: WorkItem, callbacks: SearchCallbacks) -> Any:
             nonlocal cluster
-            with guard, _plain_errors(options):
+            with lock, _as_cluster_errors(options):
                 if cluster.client.status != "running":  # this is a retry, and the scheduler may be back
                     cluster = Cluster(options, stack)
             return cluster.run(item, callbacks)
@@ -55,32 +56,35 @@ class Cluster:
         runner = DaskTaskRunner(address=options.scheduler, client_kwargs={"timeout": CONNECT_SECONDS})
         self._runner, self._options, self.client = stack.enter_context(runner), options, runner.client
         self.channel: Channel = ("crewplan", uuid.uuid4().hex)
-        stack.callback(self._dismiss)
+        stack.callback(self._clear_channel)
 
-    def _dismiss(self) -> None:
-        """Clearing the channel stops any piece that is still running."""
+    def _clear_channel(self) -> None:
+        """Clear this connection's channel, which stops any work item that is still running."""
         with suppress(OSError):
             if self.client.status == "running":
                 self.client.set_metadata(list(self.channel), {})
 
     def wait_for_workers(self) -> dict[str, int]:
-        """Each worker's address and threads."""
-        began, has_said = time.monotonic(), False
+        """Wait until the cluster has a worker, and return each worker's threads by its address."""
+        began, has_warned = time.monotonic(), False
         while not (workers := self.client.nthreads()):
             if time.monotonic() - began >= self._options.wait_seconds:
                 raise ClusterError(
                     f"The Dask scheduler at {self._options.scheduler} has no workers. Start some with `dask worker`."
                 )
-            if not has_said:
+            if not has_warned:
                 log.warning("Waiting for a worker to join the Dask scheduler at %s.", self._options.scheduler)
-                has_said = True
-            time.sleep(NEWS_SECONDS)
+                has_warned = True
+            time.sleep(POLL_SECONDS)
         return workers
 
     def run(self, item: WorkItem, callbacks: SearchCallbacks) -> Any:
-        """If a worker dies, the scheduler gives the piece to another, where the same seed leads to the same result."""
+        """Run a work item on the cluster, relaying its callbacks, and return its result.
+
+        If a worker dies, the scheduler gives the item to another, where the same seed leads to the same result.
+        """
         channel = (*self.channel, uuid.uuid4().hex)
-        with _plain_errors(self._options):
+        with _as_cluster_errors(self._options):
             self.client.set_metadata([*channel, "stop"], callbacks.interrupt.is_set())
             future = self._submit(item, channel)
             while not _is_done(future):
@@ -101,16 +105,16 @@ class Cluster:
         api = get_current_settings().api.url
         if api and (not is_loopback(api) or all(map(is_loopback, self.wait_for_workers()))):
             return self._runner.submit(run_item, parameters).wrapped_future
-        # Other machines cannot report to a Prefect server on our loopback, so there the piece is no task run.
-        return self.client.submit(_run_plainly, parameters, pure=False)
+        # Other machines cannot report to a Prefect server on our loopback, so there the work item is no task run.
+        return self.client.submit(_run_without_prefect, parameters, pure=False)
 
     def _relay(self, channel: Channel, callbacks: SearchCallbacks) -> None:
         if callbacks.interrupt.is_set():
             self.client.set_metadata([*channel, "stop"], True)
-        news = self.client.get_metadata(list(channel), default={})
-        if progress := news.get("progress"):
+        updates = self.client.get_metadata(list(channel), default={})
+        if progress := updates.get("progress"):
             callbacks.report(pickle.loads(progress))
-        if checkpoint := news.get("checkpoint"):
+        if checkpoint := updates.get("checkpoint"):
             self.client.set_metadata([*channel, "checkpoint"], None)
             callbacks.checkpoint(lambda: pickle.loads(checkpoint))
 
@@ -120,18 +124,18 @@ def is_loopback(address: str) -> bool:
     return host in ("localhost", "::1") or host.startswith("127.")
 
 
-def _run_plainly(parameters: dict[str, Any]) -> bytes:
+def _run_without_prefect(parameters: dict[str, Any]) -> bytes:
     return run_item.fn(**parameters)
 
 
 def _is_done(future: Future) -> bool:
     with suppress(TimeoutError):
-        future.exception(timeout=NEWS_SECONDS)
+        future.exception(timeout=POLL_SECONDS)
     return bool(future.done())
 
 
 @contextmanager
-def _plain_errors(options: ClusterOptions) -> Iterator[None]:
+def _as_cluster_errors(options: ClusterOptions) -> Iterator[None]:
     address = str(options.scheduler)
     try:
         yield

@@ -4,15 +4,15 @@ import socket
 from importlib.util import find_spec
 from urllib.parse import urlsplit
 
-CONNECT_SECONDS = 5
+CONNECT_SECONDS = 5  # a live scheduler answers sooner, and a wrong address should fail quickly
 
 
 class ClusterError(RuntimeError):
     """The Dask cluster cannot do the work."""
 
-    def __init__(self, message: str, is_passing: bool = False) -> None:
+    def __init__(self, message: str, is_transient: bool = False) -> None:
         super().__init__(message)
-        self.is_passing = is_passing
+        self.is_transient = is_transient
 
 
 def check_scheduler(address: str | None) -> None:
@@ -29,4 +29,4 @@ def check_scheduler(address: str | None) -> None:
 
 def unreachable(address: str, cause: str) -> ClusterError:
     remedy = "Start it, or remove cluster.scheduler from the settings to plan on this machine."
-    return ClusterError(f"The Dask scheduler at {address} does not answer ({cause}). {remedy}", is_passing=True)
+    return ClusterError(f"The Dask scheduler at {address} does not answer ({cause}). {remedy}", is_transient=True)

@@ -26,7 +26,7 @@ def using(workers: Workers) -> Iterator[Workers]:
 
 @contextmanager
 def workers_for(settings: Settings, is_timed: bool = False) -> Iterator[Workers]:
-    """Those that an enclosing flow has set aside, or else the cluster's, or else this machine's cores."""
+    """Yield the workers to search on: an enclosing flow's, or else the cluster's, or else the local cores."""
     if given := _current.get():
         yield given
     elif settings.cluster.scheduler is None:

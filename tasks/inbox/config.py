@@ -35,7 +35,7 @@ class InboxConfig(BaseModel):
         return self._path(self.config)
 
     def check(self) -> None:
-        """Refuse now what every run would refuse later."""
+        """Validate the time zone and the settings file, so that a fault shows before any scheduled run."""
         self.local(datetime.now(UTC))
         self._settings()
 

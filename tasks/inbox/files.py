@@ -9,13 +9,15 @@ from typing import NamedTuple
 # What browsers and transfer tools call a file until it is whole.
 PARTIAL_SUFFIXES = (".part", ".partial", ".filepart", ".crdownload", ".download", ".tmp")
 # Editors' locks and backups, and the notes that a file manager keeps.
-LITTER_STARTS, LITTER_ENDS = (".", "~"), ("~", ".bak", "thumbs.db", "desktop.ini")
+IGNORED_PREFIXES, IGNORED_SUFFIXES = (".", "~"), ("~", ".bak", "thumbs.db", "desktop.ini")
 # A copy gets this many settling times to finish, and then the attempt fails and is retried.
-PATIENCE = 10
+MAX_SETTLE_ROUNDS = 10
+# Even old-looking files are observed for one part in this many of the settling time: a server's clock may lag.
+MIN_WAIT_DIVISOR = 10
 
 
 class StillArriving(TimeoutError):
-    """A passing fault: the files were changing for as long as we watched."""
+    """A transient fault: the files kept changing for as long as we waited."""
 
 
 class Stamp(NamedTuple):
@@ -34,7 +36,7 @@ def month_files(inbox: Path, month: str) -> list[Path]:
     """Files whose names start with the month, and the files in folders whose names do."""
     entries = [entry for entry in inbox.iterdir() if entry.name.startswith(month)] if inbox.is_dir() else []
     files = (file for entry in entries for file in (entry.iterdir() if entry.is_dir() else [entry]))
-    return sorted(file for file in files if file.is_file() and not _is_litter(file.name.lower()))
+    return sorted(file for file in files if file.is_file() and not _is_ignored(file.name.lower()))
 
 
 def stamps(inbox: Path, months: Sequence[str]) -> dict[Path, Stamp]:
@@ -49,14 +51,15 @@ def stamps(inbox: Path, months: Sequence[str]) -> dict[Path, Stamp]:
 
 
 def settled(inbox: Path, months: Sequence[str], seconds: float) -> dict[Path, Stamp]:
-    """The months' files, once none has a partial file's name or has changed for `seconds`."""
+    """Wait until no file of the months has a partial file's name or has changed for `seconds`, and return them."""
     moving: list[Path] = []
-    for _ in range(PATIENCE):
+    for _ in range(MAX_SETTLE_ROUNDS):
         before = stamps(inbox, months)
         partial = [file for file in before if file.suffix.lower() in PARTIAL_SUFFIXES]
         latest = max((max(stamp.changed, stamp.modified) for stamp in before.values()), default=0)
-        # Look twice however old they seem, since a file server's clock may be behind ours.
-        time.sleep(seconds if partial else min(max(latest + seconds - time.time(), seconds / 10), seconds))
+        time.sleep(
+            seconds if partial else min(max(latest + seconds - time.time(), seconds / MIN_WAIT_DIVISOR), seconds)
+        )
         after = stamps(inbox, months)
         moving = partial or [file for file in before | after if before.get(file) != after.get(file)]
         if not moving:
@@ -68,5 +71,5 @@ def still_arriving(file: Path) -> StillArriving:
     return StillArriving(f"{file} is still being copied, so it was not read. If the copy was abandoned, remove it.")
 
 
-def _is_litter(name: str) -> bool:
-    return name.startswith(LITTER_STARTS) or name.endswith(LITTER_ENDS)
+def _is_ignored(name: str) -> bool:
+    return name.startswith(IGNORED_PREFIXES) or name.endswith(IGNORED_SUFFIXES)

@@ -50,7 +50,7 @@ class AirportContext(RunContext):
 
 
 def read_airport_inputs(kind: AirportKind, request: AirportRequest) -> AirportInputs:
-    """Also makes sure that the output folder and the warehouse can be written."""
+    """Read and validate a request, and make sure that the output folder and the warehouse can be written."""
     _require_one_source(kind, request)
     config = request.config or (DEFAULT_CONFIG if DEFAULT_CONFIG.is_file() else None)
     loaded = load_without_crews(config, **request.flags)
@@ -92,7 +92,7 @@ def _require_one_source(kind: AirportKind, request: AirportRequest) -> None:
 
 
 def _out_folder(kind: AirportKind, loaded: Settings, request: AirportRequest) -> Path:
-    """Unless a flag names it, a folder of its own, so that a crew plan keeps its summary and its page."""
+    """The output folder: the flag's, or else a subfolder, so that a crew plan keeps its summary and its page."""
     folder = Path(loaded.out or DEFAULT_OUT).expanduser()
     return folder if request.flags.get("out") else folder / kind
 

@@ -18,8 +18,7 @@ from crewplan.settings import Settings
 from crewplan.settings.file import load_reading, load_settings, load_without_crews
 from crewplan.timetable import Timetable, read_timetable
 from tasks.dask.probe import check_scheduler
-from tasks.inputs.requests import PlanRequest as PlanRequest
-from tasks.inputs.requests import ReplanRequest as ReplanRequest
+from tasks.inputs.requests import PlanRequest, ReplanRequest
 
 DEFAULT_CONFIG = Path("crewplan.toml")
 DEFAULT_WAREHOUSE = "crewplan.duckdb"
@@ -52,16 +51,16 @@ def read_legs(files: Sequence[Path], config: Path | None, flags: Mapping[str, An
 
 
 def read_problem(files: Sequence[Path], config: Path | None, flags: Mapping[str, Any]) -> tuple[Timetable, Settings]:
-    """What `check` needs."""
+    """Read the timetable and the settings that the check command needs."""
     settings = load_settings(config_file(config), **flags)
     timetable = read_to_check(files, settings)
     return timetable, fit_settings(settings, timetable)
 
 
 def read_inputs(request: PlanRequest) -> Inputs:
-    """Also makes sure that the output folder and the warehouse can be written."""
+    """Read and validate a request, and make sure that the output folder and the warehouse can be written."""
     # The commands that only read files need no DuckDB.
-    from tasks.inputs.earlier_runs import previous_run, trace
+    from tasks.inputs.earlier_runs import previous_run, resolve_lineage
     from warehouse.db.connection import prepare
 
     if isinstance(request, ReplanRequest):
@@ -81,13 +80,13 @@ def read_inputs(request: PlanRequest) -> Inputs:
     prepare_folder(out)
     prepare(warehouse)
     timetable = replace(timetable, warnings=(*timetable.warnings, *warnings))
-    timetable, lineage = trace(request, previous, timetable, settings, warehouse)
+    timetable, lineage = resolve_lineage(request, previous, timetable, settings, warehouse)
     places = {"out": str(out.resolve()), "warehouse": str(warehouse.resolve())}
     return Inputs(timetable, settings.model_copy(update=places), start_plan, out, warehouse, *lineage)
 
 
 def _warehouse_of(request: ReplanRequest) -> Path:
-    """Not the earlier run's own setting: the file may have been moved since."""
+    """The warehouse that a re-plan uses. It is not the earlier run's setting, as the file may have moved."""
     named = request.flags.get("warehouse") or load_without_crews(config_file(request.config)).warehouse
     return Path(named or DEFAULT_WAREHOUSE).expanduser()
 

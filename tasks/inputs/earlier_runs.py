@@ -39,14 +39,19 @@ def previous_run(warehouse: Path, name: str) -> tuple[Run, Settings, datetime]:
     return run, earlier_of(run).settings, started_at
 
 
-def trace(
+def resolve_lineage(
     request: PlanRequest, previous: Run | None, timetable: Timetable, settings: Settings, warehouse: Path
 ) -> tuple[Timetable, Lineage]:
-    """`previous` is the run that a re-plan starts from. The timetable gains the carry-in's earlier legs."""
+    """Return the timetable with the carry-in's earlier legs added, and what the run takes from earlier runs.
+
+    `previous` is the run that a re-plan starts from.
+    """
     carried_before = problem_of(previous).carry_in_run_id if previous else None
     last = _carry_in_run(request.carry_in, settings.month, warehouse)
     carry_in_id = last.id if last else carried_before
-    timetable = replace(timetable, warnings=(*timetable.warnings, *_seam_warnings(carry_in_id, settings, warehouse)))
+    timetable = replace(
+        timetable, warnings=(*timetable.warnings, *_carry_in_warnings(carry_in_id, settings, warehouse))
+    )
     last_month = earlier_of(last) if last and last.id != carried_before else None
     if previous is None or not isinstance(request, ReplanRequest):
         if last_month is None:
@@ -70,8 +75,8 @@ def trace(
         locks=(standing - set(request.unlock)) | set(request.lock),
         freeze_until=freeze_until,
     )
-    is_thawed = was_frozen is not None and freeze_until is not None and freeze_until < was_frozen
-    if is_thawed or standing & set(request.unlock):  # what was held back may now be worth doing
+    is_freeze_shortened = was_frozen is not None and freeze_until is not None and freeze_until < was_frozen
+    if is_freeze_shortened or standing & set(request.unlock):  # what was held back may now be worth doing
         inherited = replace(inherited, is_unchanged=False)
     return timetable, Lineage(inherited, previous.id, carry_in_id)
 
@@ -97,8 +102,8 @@ def _latest_of(month: str, warehouse: Path) -> Run | None:
     return None if run_id is None else Run(warehouse.resolve(), run_id)
 
 
-def _seam_warnings(carry_in_id: str | None, settings: Settings, warehouse: Path) -> list[str]:
-    """Without last month's latest plan, a leg could be flown twice."""
+def _carry_in_warnings(carry_in_id: str | None, settings: Settings, warehouse: Path) -> list[str]:
+    """Warn when last month's latest plan is not carried in, since a leg could then be flown twice."""
     latest = _latest_of(month_before(settings.month), warehouse) if settings.month else None
     if latest is None or latest.id == carry_in_id:
         return []

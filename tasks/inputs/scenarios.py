@@ -11,7 +11,8 @@ from crewplan.report.files import prepare_folder
 from crewplan.report.scenarios import SCENARIOS_FILE
 from crewplan.settings.file import load_settings, load_without_crews
 from crewplan.settings.scenarios import read_scenarios
-from tasks.inputs.crew import DEFAULT_OUT, Inputs, PlanRequest, config_file, read_inputs, read_legs
+from tasks.inputs.crew import DEFAULT_OUT, Inputs, config_file, read_inputs, read_legs
+from tasks.inputs.requests import PlanRequest
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""What an artifact's id depends on, beyond its input artifacts."""
+"""Build the cache keys of artifacts, from their inputs, the settings that they read and the engine's version."""
 
 import hashlib
 from functools import cache
@@ -14,6 +14,7 @@ from warehouse.artifacts.catalog import Recipe
 from warehouse.artifacts.hashing import hash_json
 from warehouse.artifacts.store import Kind
 
+SOURCE_HASH_DIGITS = 12  # hex digits; enough to tell versions apart, and short enough to print
 # These say where things are, or how the files were read, which the timetable's and the job's own ids cover.
 _NOT_READ_BY_SEARCH: dict[str, Any] = {
     **dict.fromkeys(("warehouse", "out", "times", "timetable"), True),
@@ -28,7 +29,10 @@ def recipe(kind: Kind[Any], settings_read: object, **inputs: object) -> Recipe:
 
 
 def search_inputs(settings: Settings) -> object:
-    """The time limit as it was set is here, but not the seconds that a job happened to get."""
+    """The settings that a search's cache key depends on.
+
+    The time limit as it was set is among them, but not the seconds that a job happened to get.
+    """
     return [settings.model_dump(mode="json", exclude=_NOT_READ_BY_SEARCH), hook_fingerprint(settings)]
 
 
@@ -39,4 +43,4 @@ def engine_version() -> str:
     digest = hashlib.sha256()
     for file in sorted(root.rglob("*.py")):
         digest.update(file.read_bytes())
-    return f"{crewplan.__version__}+{digest.hexdigest()[:12]}"
+    return f"{crewplan.__version__}+{digest.hexdigest()[:SOURCE_HASH_DIGITS]}"

@@ -1,4 +1,4 @@
-"""What every stage does alike: reuse its artifact if that exists, or else make it and store it whole."""
+"""Run a stage through the cache: reuse its artifact if that exists, or else make it and store it whole."""
 
 from collections.abc import Callable
 from typing import TypeVar
@@ -25,13 +25,16 @@ def run_stage(
     seconds_allowed: float | None = None,
     is_search: bool = False,
 ) -> str:
-    """Returns the artifact's id. A search that did not get its full time is stored for this run alone."""
+    """Reuse or make the stage's artifact, record the stage, and return the artifact's id.
+
+    A search that did not get its full time is stored for this run alone.
+    """
     started_at, is_resuming = utc_now(), current_context().is_resuming
     while True:
         found = _find(run, recipe)
         record = None if found else make()
         with writing(run.warehouse) as connection:
-            stored = found or catalog.unpruned(connection, _as_made(run, recipe, job) if is_search else recipe)
+            stored = found or catalog.unpruned(connection, _recipe_to_store(run, recipe, job) if is_search else recipe)
             is_new = record is not None and store.save(connection, run, kind, stored, record)
             if not catalog.exists(connection, stored.id):
                 continue  # pruned since we looked
@@ -53,14 +56,18 @@ def run_stage(
 
 
 def _find(run: Run, recipe: Recipe) -> Recipe | None:
-    """A resumed run takes up its own finished stages first, even those that no other run would."""
+    """Return the recipe of a stored artifact that can be reused, or None.
+
+    A resumed run takes up its own finished stages first, even those that no other run would.
+    """
     wanted = [recipe.cut_short(run.id), recipe] if current_context().is_resuming else [recipe]
     with reading(run.warehouse) as connection:
         current = [catalog.unpruned(connection, one) for one in wanted]
         return next((one for one in current if catalog.exists(connection, one.id)), None)
 
 
-def _as_made(run: Run, recipe: Recipe, job: int | None) -> Recipe:
+def _recipe_to_store(run: Run, recipe: Recipe, job: int | None) -> Recipe:
+    """The recipe to store a search under: private to this run if the search was stopped, short or resumed."""
     context = current_context()
     if context.callbacks.interrupt.is_set():
         return recipe.stopped(run.id)

@@ -19,7 +19,7 @@ from crewplan.records import PAIRING_SCHEMA, CrewJob, SearchCallbacks
 from tasks.runtime.context import current_context
 from warehouse.runs.registry import Run
 
-SECONDS_BETWEEN = 15.0
+CHECKPOINT_SECONDS = 15.0  # between writes: the most search that a crash loses, at little cost to the search
 
 log = logging.getLogger("crewplan")
 
@@ -28,17 +28,17 @@ log = logging.getLogger("crewplan")
 def checkpointed(
     run: Run, job_id: str, job: CrewJob, callbacks: SearchCallbacks
 ) -> Iterator[tuple[CrewJob, SearchCallbacks]]:
-    """The job, set to go on from its checkpoint if it has one, and a watch that keeps that checkpoint current."""
+    """Yield the job, resumed from its checkpoint if it has one, and callbacks that keep the checkpoint current."""
     file = folder_of(run) / f"{job_id}.parquet"
     if (found := _read(file)) is not None:
         log.warning("%s goes on from its checkpoint.", job.crew)
         current_context().resumed_jobs.add(job.number)
         job = replace(job, resumed=found)
-    keeper = _Keeper(file)
+    writer = _CheckpointWriter(file)
     try:
-        yield job, replace(callbacks, checkpoint=keeper.offer)
+        yield job, replace(callbacks, checkpoint=writer.offer)
     finally:
-        keeper.flush()  # storing the result may yet have to wait for the warehouse, or fail
+        writer.flush()  # storing the result may yet have to wait for the warehouse, or fail
 
 
 def folder_of(run: Run) -> Path:
@@ -49,19 +49,19 @@ def discard(run: Run) -> None:
     shutil.rmtree(folder_of(run), ignore_errors=True)
 
 
-class _Keeper:
-    """Writes the first plan at once, and then the latest at most every `SECONDS_BETWEEN`."""
+class _CheckpointWriter:
+    """Writes the first plan at once, and then the latest at most every `CHECKPOINT_SECONDS`."""
 
     def __init__(self, file: Path) -> None:
         self._file = file
-        self._guard = threading.Lock()
+        self._lock = threading.Lock()
         self._unwritten: Callable[[], pl.DataFrame] | None = None
         self._timer: threading.Timer | None = None
         self._due = 0.0
         self._has_warned = False
 
     def offer(self, build: Callable[[], pl.DataFrame]) -> None:
-        with self._guard:
+        with self._lock:
             self._unwritten = build
             wait = self._due - time.monotonic()
             if wait > 0 and self._timer is None:  # no better plan may ever come to prompt the write
@@ -72,13 +72,13 @@ class _Keeper:
             self.flush()
 
     def flush(self) -> None:
-        with self._guard:
+        with self._lock:
             if self._timer:
                 self._timer.cancel()
             build, self._unwritten, self._timer = self._unwritten, None, None
             if build:
                 self._write(build())
-                self._due = time.monotonic() + SECONDS_BETWEEN
+                self._due = time.monotonic() + CHECKPOINT_SECONDS
 
     def _write(self, pairings: pl.DataFrame) -> None:
         draft = self._file.with_suffix(".draft")
@@ -93,7 +93,7 @@ class _Keeper:
 
 
 def _read(file: Path) -> pl.DataFrame | None:
-    """None when there is no checkpoint, or a power cut has damaged it."""
+    """Read a checkpoint's pairings. None when there is no checkpoint, or a power cut has damaged it."""
     try:
         return pl.read_parquet(file.read_bytes()).select(PAIRING_SCHEMA.names()).cast(PAIRING_SCHEMA)
     except (OSError, pl.exceptions.PolarsError):

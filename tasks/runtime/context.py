@@ -1,4 +1,4 @@
-"""What a command shares with the flow that it starts, and cannot pass as a parameter."""
+"""The run context: what a command shares with the flow that it starts, and cannot pass as a parameter."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -21,11 +21,11 @@ class RunContext:
     resumed_jobs: set[int] = field(default_factory=set)  # those that went on from a checkpoint
 
 
-_current: ContextVar[RunContext | None] = ContextVar("crewplan_session", default=None)
+_current: ContextVar[RunContext | None] = ContextVar("crewplan_run_context", default=None)
 
 
 def current_context() -> RunContext:
-    """The open session, or a plain one for a flow that Prefect started by itself."""
+    """The open run context, or a default one for a flow that Prefect started by itself."""
     return _current.get() or RunContext()
 
 

@@ -1,13 +1,13 @@
-"""Retry passing faults, never bad input: `@task(name=..., **RETRIES)`."""
+"""Retry transient faults, never bad input: `@task(name=..., **RETRIES)`."""
 
 import errno
 from typing import Any, TypedDict
 
 from tasks.dask.probe import ClusterError
 
-DELAYS_SECONDS = [2.0, 10.0, 60.0]
+DELAYS_SECONDS = [2.0, 10.0, 60.0]  # before each retry; rising, to outlast a blip and then a restart
 # What a network share gives while it comes and goes.
-PASSING_ERRNOS = {errno.EIO, errno.EAGAIN, errno.EBUSY, errno.ESTALE, errno.ENETDOWN, errno.EHOSTUNREACH}
+TRANSIENT_ERRNOS = {errno.EIO, errno.EAGAIN, errno.EBUSY, errno.ESTALE, errno.ENETDOWN, errno.EHOSTUNREACH}
 
 
 class Retries(TypedDict):
@@ -16,17 +16,17 @@ class Retries(TypedDict):
     retry_condition_fn: Any
 
 
-def is_passing(error: object) -> bool:
-    """Whether waiting may cure it. Bad input, a missing file, a full disk and a bug would only fail again."""
+def is_transient(error: object) -> bool:
+    """Whether waiting may cure the error. Bad input, a missing file, a full disk and a bug would fail again."""
     if isinstance(error, ClusterError):
-        return error.is_passing
+        return error.is_transient
     if isinstance(error, ConnectionError | TimeoutError):
         return True
-    return isinstance(error, OSError) and error.errno in PASSING_ERRNOS
+    return isinstance(error, OSError) and error.errno in TRANSIENT_ERRNOS
 
 
 def _should_retry(task: object, task_run: object, state: Any) -> bool:
-    return is_passing(state.data)
+    return is_transient(state.data)
 
 
 RETRIES = Retries(retries=len(DELAYS_SECONDS), retry_delay_seconds=DELAYS_SECONDS, retry_condition_fn=_should_retry)

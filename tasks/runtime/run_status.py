@@ -12,16 +12,20 @@ from warehouse.runs.registry import Run
 
 @contextmanager
 def record_run_outcome(run: Run) -> Iterator[None]:
-    """A run that is killed, or cannot reach its warehouse, needs no entry: its free lock shows it as interrupted."""
+    """Mark the run failed if the block raises, drop its checkpoints if it succeeds, and release its lock.
+
+    A run that is killed, or cannot reach its warehouse, writes nothing. Readers see its free lock and report it as
+    interrupted.
+    """
     try:
         yield
     except WarehouseError as error:
-        raise WarehouseError(f"{error}\n{_how_to_go_on(run)}") from error
+        raise WarehouseError(f"{error}\n{_resume_advice(run)}") from error
     except Exception as error:
         with suppress(WarehouseError), writing(run.warehouse) as connection:
             registry.finish(connection, run, "failed", f"{type(error).__name__}: {error}")
         if isinstance(error, OSError):
-            raise OSError(f"{error}\n{_how_to_go_on(run)}") from error
+            raise OSError(f"{error}\n{_resume_advice(run)}") from error
         raise
     else:
         checkpoints.discard(run)
@@ -42,5 +46,5 @@ def reopen(run: Run) -> None:
         raise
 
 
-def _how_to_go_on(run: Run) -> str:
+def _resume_advice(run: Run) -> str:
     return f"The finished stages are kept. Once that is put right, go on with `crewplan resume {run.id}`."

@@ -20,7 +20,7 @@ from crewplan.settings import Settings
 from crewplan.settings.cluster import ClusterOptions
 from crewplan.settings.file import load_settings
 from crewplan.timetable import timetable_csv
-from tasks.dask import client as dask_side
+from tasks.dask.client import cluster_workers
 from tasks.dask.probe import ClusterError
 from tests.optimize.fleets import two_fleets
 
@@ -32,7 +32,7 @@ iterations = 1
 [cluster]
 scheduler = "{address}"
 """
-# The first worker to judge a pairing dies on the spot, in the middle of its piece.
+# The first worker to judge a pairing dies on the spot, in the middle of its work item.
 FATAL_HOOK = """import os, signal
 def charge(pairing):
     if "IS_TEST_WORKER" in os.environ:
@@ -115,7 +115,7 @@ def test_a_worker_sends_its_best_plan_back_and_stops_when_told(cluster):
         kept.append(build())
         interrupt.set()
 
-    with dask_side.cluster_workers(ClusterOptions(scheduler=cluster[0])) as workers:
+    with cluster_workers(ClusterOptions(scheduler=cluster[0])) as workers:
         duties = workers.run(replace(item, stage="duties", duties=None), SearchCallbacks())
         pool = workers.run(replace(item, stage="pairings", duties=duties), SearchCallbacks())
         deadline.start()
@@ -127,10 +127,10 @@ def test_a_worker_sends_its_best_plan_back_and_stops_when_told(cluster):
 
 
 def test_a_worker_with_another_version_is_refused(cluster, monkeypatch):
-    monkeypatch.setattr(dask_side, "engine_version", lambda: "0.0.1")
+    monkeypatch.setattr("tasks.dask.client.engine_version", lambda: "0.0.1")
     item = an_item(Settings.model_validate({"rules": "gerad", "bases": "A,B"}))
     with (
-        dask_side.cluster_workers(ClusterOptions(scheduler=cluster[0])) as workers,
+        cluster_workers(ClusterOptions(scheduler=cluster[0])) as workers,
         pytest.raises(ClusterError, match=r"and this is 0\.0\.1"),
     ):
         workers.run(item, SearchCallbacks())
@@ -153,7 +153,7 @@ def test_a_scheduler_without_workers_is_reported(cluster):
     while client.nthreads():
         time.sleep(0.1)
     options = ClusterOptions(scheduler=address, wait_seconds=0)
-    with pytest.raises(ClusterError, match="has no workers"), dask_side.cluster_workers(options):
+    with pytest.raises(ClusterError, match="has no workers"), cluster_workers(options):
         pass
 
 

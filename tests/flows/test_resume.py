@@ -3,13 +3,13 @@ import json
 # Says so once the first checkpoint is on disk, and waits to be killed.
 WAIT_AT_CHECKPOINT = """
 import threading
-from tasks.runtime.checkpoints import _Keeper
-write = _Keeper._write
+from tasks.runtime.checkpoints import _CheckpointWriter
+write = _CheckpointWriter._write
 def held(*arguments):
     write(*arguments)
     print("checkpointed", flush=True)
     threading.Event().wait()
-_Keeper._write = held
+_CheckpointWriter._write = held
 """
 
 

@@ -28,7 +28,12 @@ def at_each_moment(act, patch=setattr):
         return call
 
     steps = [(registry, name) for name in ("begin", "link", "add_stage", "finish")]
-    for owner, name in [*steps, (catalog, "_insert"), (checkpoints._Keeper, "_write"), (report, "write_files")]:
+    for owner, name in [
+        *steps,
+        (catalog, "_insert"),
+        (checkpoints._CheckpointWriter, "_write"),
+        (report, "write_files"),
+    ]:
         patch(owner, name, watched(name, getattr(owner, name)))
 
 

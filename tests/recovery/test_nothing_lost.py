@@ -16,7 +16,7 @@ from crewplan import check
 from crewplan.errors import InputError
 from crewplan.optimize import stages
 from flows.cli import main
-from flows.replan import run_request
+from flows.cli.runner import run_request
 from tasks.inputs.requests import ReplanRequest
 from tasks.runtime import checkpoints
 from tasks.runtime.context import RunContext, use_context

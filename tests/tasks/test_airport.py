@@ -18,7 +18,7 @@ from tasks import airport
 from tasks.inputs.airport import AirportRequest, read_airport_inputs
 from tasks.runtime.context import RunContext, use_context
 from tasks.runtime.run_status import record_run_outcome
-from tasks.runtime.time_budget import RESERVE_SECONDS
+from tasks.runtime.time_budget import RESERVE_SECONDS, airport_budget
 from warehouse.artifacts import store
 from warehouse.artifacts.airport_codecs import problem_of, report_of
 from warehouse.artifacts.codecs import SOURCES, TIMETABLE, Sources
@@ -65,7 +65,7 @@ def sql(run, query):
 @both
 def test_a_day_comes_back_from_the_warehouse_as_it_was_read(kind):
     read, run = read_airport_inputs(kind, example(kind)).day, plan(kind, example(kind))
-    store._remembered.clear()
+    store._cache.clear()
     for name, value in vars(problem_of(run).day).items():
         assert value.equals(getattr(read, name)) if isinstance(value, pl.DataFrame) else value == getattr(read, name)
     assert airport_audit.faults(run) == []
@@ -125,7 +125,7 @@ def test_verify_notices_a_changed_result(kind, change, told):
     run = plan(kind, example(kind))
     with writing(run.warehouse) as connection:
         connection.execute(change)
-    store._remembered.clear()
+    store._cache.clear()
     assert told in airport_audit.faults(run)[0]
 
 
@@ -209,4 +209,5 @@ def test_the_input_is_never_overwritten(folder):
 
 
 def test_the_search_gets_what_is_left_of_the_limit_and_never_nothing():
-    assert [airport.search_seconds(limit, 8) for limit in (None, 30, 5, 1)] == [None, 22 - RESERVE_SECONDS, 2, 0.5]
+    seconds = [airport_budget(limit, 8).seconds for limit in (None, 30, 5, 1)]
+    assert seconds == [None, 22 - RESERVE_SECONDS, 2, 0.5]

@@ -1,4 +1,4 @@
-"""How gates and runways runs become rows, and come back."""
+"""Convert the records of gates and runways runs to rows and back."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -26,7 +26,10 @@ from warehouse.schema import PARTS
 
 
 def _kind(name: str, record: Callable[..., Any], tables: Mapping[str, str]) -> Kind[Any]:
-    """`tables` says which field each table holds. A table that it leaves out has one row, of the other fields."""
+    """Build the codec of a dataclass that is stored in the tables of kind `name`.
+
+    `tables` says which field each table holds. A table that it leaves out has one row, of the other fields.
+    """
     headings = [part for part in PARTS[name] if part.name not in tables]
 
     def to_frames(found: Any) -> Frames:
@@ -89,7 +92,7 @@ class AirportProblem:
 
 
 def find_crew_run(warehouse: Path, name: str) -> Run:
-    """As `find_run`, but `latest` passes over the runs that have no timetable."""
+    """Find a run as `find_run` does, except that `latest` means the latest run that planned crews."""
     if name == LATEST:
         sql = "SELECT run_id FROM runs WHERE kind IN ? ORDER BY started_at DESC LIMIT 1"
         with reading(warehouse) as connection:

@@ -12,7 +12,7 @@ from warehouse.schema import PARTS
 from warehouse.schema.declare import Part
 
 Frames = Mapping[str, pl.DataFrame]
-ID_LENGTH = 20
+ID_LENGTH = 20  # hex digits; 80 bits make a collision negligible. Stored ids depend on it
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,10 @@ def exists(connection: Connection, artifact_id: str) -> bool:
 
 
 def unpruned(connection: Connection, recipe: Recipe) -> Recipe:
-    """The recipe to use now. A search made again may differ, so it must not take the id that old runs name."""
+    """Return the recipe, or its successor if its artifact was pruned.
+
+    A search made again may differ, so it must not take the id that old runs name.
+    """
     while _is_pruned(connection, recipe.id):
         recipe = Recipe(recipe.kind, {**recipe.made_from, "replaces": recipe.id})
     return recipe
@@ -103,14 +106,17 @@ def utc_now() -> datetime:
 
 
 def _is_pruned(connection: Connection, artifact_id: str) -> bool | None:
-    """None when there is no such artifact."""
+    """Whether the artifact was pruned. None when there is no such artifact."""
     sql = "SELECT pruned_at IS NOT NULL FROM artifacts WHERE artifact_id = ?"
     rows = connection.execute(sql, [artifact_id]).fetchall()
     return rows[0][0] if rows else None
 
 
 def _has_seconds(connection: Connection, part: Part, artifact_id: str) -> bool:
-    """Frames hold whole minutes, so their hash would miss a time that was moved by less."""
+    """Whether any stored time is not a whole minute.
+
+    Frames hold whole minutes, so their hash would miss a time that was moved by less.
+    """
     tests = [f'epoch_us("{column.name}") % 60000000 <> 0' for column in part.values if column.type == "TIMESTAMP"]
     sql = f"SELECT 1 FROM {part.name} WHERE artifact_id = ? AND ({' OR '.join(tests)}) LIMIT 1"
     return bool(tests and connection.execute(sql, [artifact_id]).fetchall())

@@ -1,4 +1,4 @@
-"""How each of the engine's records becomes rows, and comes back."""
+"""Convert each of the engine's records to rows and back."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
@@ -91,7 +91,7 @@ def _sources(frames: Frames) -> Sources:
 
 
 def _job_frames(job: CrewJob) -> Frames:
-    """Leaves out the job's seconds, which depend on the clock and would keep it from ever being reused."""
+    """A job's rows, without its seconds, which depend on the clock and would keep it from ever being reused."""
     heading = _one_row(
         job=job.number,
         fleet=job.crew.fleet,
@@ -184,7 +184,7 @@ def _plan(frames: Frames) -> FinalPlan:
 
 
 def _check_frames(result: CheckResult) -> Frames:
-    """Leaves out the margin to every limit, which is bulky and which the checker can list again."""
+    """A check's rows, without the margin to every limit, which is bulky and which the checker can list again."""
     parts = {table: getattr(result, name) for name, table in _CHECK_TABLES.items()}
     return {"checks": _one_row(objective=result.objective), "check_warnings": _warning_rows(result.warnings), **parts}
 

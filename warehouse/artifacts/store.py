@@ -1,4 +1,4 @@
-"""Load and save the engine's records as artifacts, remembering the latest so that a task need not read them back."""
+"""Load and save the engine's records as artifacts, caching the latest so that a task need not read them back."""
 
 import threading
 from collections import OrderedDict
@@ -13,11 +13,11 @@ from warehouse.db.connection import Connection, reading
 from warehouse.runs.registry import Run
 
 Record = TypeVar("Record")
-MAX_REMEMBERED = 16
+MAX_CACHED = 16  # records; enough for the jobs under way, while bounding memory
 
 # By run as well as id: a file may be deleted and made again while a server process lives on.
-_remembered: OrderedDict[tuple[Run, str], Any] = OrderedDict()
-_guard = threading.Lock()
+_cache: OrderedDict[tuple[Run, str], Any] = OrderedDict()
+_lock = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -37,27 +37,27 @@ class Kind(Generic[Record]):
 
 
 def save(connection: Connection, run: Run, kind: Kind[Record], recipe: Recipe, record: Record) -> bool:
-    """Returns false when another run stored this recipe first. Theirs then stands, for both."""
+    """Store a record, and return whether it is new. If another run stored the recipe first, theirs stands."""
     frames = kind.to_frames(record)
     is_new = catalog.write(connection, recipe, frames, run.id)
     if is_new:
         # What a later reader would get, so that a run behaves the same whether or not it reuses the artifact.
-        _remember(run, recipe.id, kind.from_frames(catalog.conform(kind.name, frames)))
+        _cache_record(run, recipe.id, kind.from_frames(catalog.conform(kind.name, frames)))
     return is_new
 
 
 def load(run: Run, kind: Kind[Record], artifact_id: str) -> Record:
-    record = _remembered.get((run, artifact_id))
+    record = _cache.get((run, artifact_id))
     if record is None:
         with reading(run.warehouse) as connection:
             record = kind.from_frames(catalog.read(connection, kind.name, artifact_id))
-    _remember(run, artifact_id, record)
+    _cache_record(run, artifact_id, record)
     return cast(Record, record)
 
 
-def _remember(run: Run, artifact_id: str, record: object) -> None:
-    with _guard:
-        _remembered[run, artifact_id] = record
-        _remembered.move_to_end((run, artifact_id))
-        while len(_remembered) > MAX_REMEMBERED:
-            _remembered.popitem(last=False)
+def _cache_record(run: Run, artifact_id: str, record: object) -> None:
+    with _lock:
+        _cache[run, artifact_id] = record
+        _cache.move_to_end((run, artifact_id))
+        while len(_cache) > MAX_CACHED:
+            _cache.popitem(last=False)

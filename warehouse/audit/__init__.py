@@ -1,1 +1,1 @@
-"""Questions put to a warehouse, and its upkeep. Nothing here imports Prefect or Numba."""
+"""Query and maintain a warehouse for the audit commands. Nothing here imports Prefect or Numba."""

@@ -1,4 +1,4 @@
-"""What the audit commands ask of a gates or runways run. Nothing here loads a kernel."""
+"""Show, compare, rewrite and verify a gates or runways run. Nothing here loads a kernel."""
 
 from dataclasses import fields
 from math import isclose
@@ -8,7 +8,10 @@ from crewplan.airport.engines import ENGINES
 from crewplan.report.airport import output
 from crewplan.report.tables import Block
 from warehouse.artifacts.airport_codecs import report_of
+from warehouse.audit.verify import ABS_TOLERANCE, REL_TOLERANCE
 from warehouse.runs.registry import Run
+
+MAX_BREACHES_SHOWN = 3  # in a fault's message, to keep it short
 
 
 def blocks(run: Run) -> list[Block]:
@@ -30,11 +33,10 @@ def faults(run: Run) -> list[str]:
     again = engine.check(report.day, engine.result(report.plan), report.settings.own)
     found = []
     if not again.breaches.equals(report.checked.breaches):
-        found.append(
-            f"the checker finds other breaches than those stored: {'; '.join(again.breach_lines[:3]) or 'none'}"
-        )
+        shown = "; ".join(again.breach_lines[:MAX_BREACHES_SHOWN]) or "none"
+        found.append(f"the checker finds other breaches than those stored: {shown}")
     for name in (field.name for field in fields(again) if field.name != "breaches"):
         stored, fresh = getattr(report.checked, name), getattr(again, name)
-        if stored is None or not isclose(stored, fresh, rel_tol=1e-9, abs_tol=1e-6):
+        if stored is None or not isclose(stored, fresh, rel_tol=REL_TOLERANCE, abs_tol=ABS_TOLERANCE):
             found.append(f"{name} is stored as {stored}, but the checker finds {fresh}")
     return found

@@ -1,4 +1,4 @@
-"""What differs between two runs."""
+"""List the differences between two runs."""
 
 import json
 from collections.abc import Iterator
@@ -14,12 +14,12 @@ from warehouse.runs import registry
 from warehouse.runs.load import problem_of, report_of
 from warehouse.runs.registry import Run
 
-LONGEST_VALUE = 60
-_PLACES = ("out", "warehouse")
+MAX_VALUE_CHARS = 60  # a longer list would not fit a column, so it is compared item by item
+_PATH_SETTINGS = ("out", "warehouse")
 
 
 def shared_changes(before: Run, after: Run) -> list[Block]:
-    """Files, settings and versions, which every kind of run has."""
+    """Compare two runs' files, settings and versions, which every kind of run has."""
     with reading(before.warehouse) as connection:
         old, new = (_facts(connection, run) for run in (before, after))
     blocks: list[Block] = []
@@ -68,7 +68,7 @@ def _facts(connection: Connection, run: Run) -> dict[str, dict[str, Any]]:
     files = connection.execute("SELECT path, sha256 FROM run_files WHERE run_id = ?", [run.id]).fetchall()
     return {
         "Input files": {path: f"SHA-256 {digest[:12]}" for path, digest in files},
-        "Settings": {name: value for name, value in _flattened(json.loads(settings)) if name not in _PLACES},
+        "Settings": {name: value for name, value in _flattened(json.loads(settings)) if name not in _PATH_SETTINGS},
         "Versions": json.loads(versions),
     }
 
@@ -77,7 +77,7 @@ def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, A
     for name, value in table.items():
         if isinstance(value, dict):
             yield from _flattened(value, f"{prefix}{name}.")
-        elif isinstance(value, list) and len(json.dumps(value)) > LONGEST_VALUE:  # a look-up table: name the cell
+        elif isinstance(value, list) and len(json.dumps(value)) > MAX_VALUE_CHARS:  # a look-up table: name the cell
             yield from _flattened({str(place): row for place, row in enumerate(value, start=1)}, f"{prefix}{name}.")
         else:
             yield f"{prefix}{name}", value

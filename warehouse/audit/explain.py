@@ -1,4 +1,4 @@
-"""How one leg came to be crewed as it is."""
+"""Trace how one leg came to be crewed as it is."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from warehouse.runs import registry
 from warehouse.runs.load import problem_of, report_of
 from warehouse.runs.registry import Run
 
-MAX_SHOWN = 3
+MAX_SHOWN = 3  # example legs, duties or pairings in a list, so that the answer fits a screen
 Row = dict[str, Any]
 
 
@@ -28,11 +28,11 @@ class StoredSearch:
     job: int
     price: float | None
     duties: pl.DataFrame | None  # those that hold it
-    pairings: pl.DataFrame | None  # those that operate it, with `excess`, least first
+    pairings: pl.DataFrame | None  # those that operate it, by rising `reduced_cost`
     pruned_at: datetime | None
 
 
-def explain(run: Run, leg_id: str) -> list[Block]:
+def explain_leg(run: Run, leg_id: str) -> list[Block]:
     timetable = problem_of(run).timetable
     leg = _find_leg(timetable, leg_id)
     with reading(run.warehouse) as connection:
@@ -85,14 +85,14 @@ def _in_plan(report: Report, leg: Row) -> list[Block]:
     return [*blocks, *_seats(report, leg, aboard.filter("deadhead"))]
 
 
-def _seats(report: Report, leg: Row, riders: pl.DataFrame) -> list[Block]:
+def _seats(report: Report, leg: Row, deadheading: pl.DataFrame) -> list[Block]:
     ledger = report.plan.ledger.filter(leg=leg["leg"])
     if ledger.is_empty():
-        return [f"Deadheads aboard: {riders.height}." if riders.height else "Nobody deadheads on it.", ""]
+        return [f"Deadheads aboard: {deadheading.height}." if deadheading.height else "Nobody deadheads on it.", ""]
     rows = [
         (
             f"{row['fleet']} {row['rank']}".strip(),
-            ", ".join(riders.filter(rank=row["rank"])["pairing_id"]) if row["used"] else "",
+            ", ".join(deadheading.filter(rank=row["rank"])["pairing_id"]) if row["used"] else "",
             *(str(row[name]) for name in ("left_before", "reserved", "used")),
         )
         for row in ledger.to_dicts()
@@ -102,7 +102,10 @@ def _seats(report: Report, leg: Row, riders: pl.DataFrame) -> list[Block]:
 
 
 def _searches(connection: Connection, run: Run, leg: Row) -> dict[str, StoredSearch]:
-    """By rank. A rank that copied or repaired a plan is shown the fuller pool that the plan came from."""
+    """What the search stored about the leg, by rank.
+
+    A rank that copied or repaired a plan is shown the fuller pool that the plan came from.
+    """
     sql = """
         SELECT r.*, j.follows FROM run_jobs r JOIN jobs j ON j.artifact_id = r.job_id
         WHERE r.run_id = ? AND r.fleet = ? ORDER BY r.job"""
@@ -178,8 +181,8 @@ def _alternatives(
             flown = mine.filter(pairing_id=name)
             chosen.append((flown["base"][0], _route(flown["leg_id"], flown["deadhead"])))
     rows: list[Sequence[str]] = [
-        (rank, base, route, f"{cost:,.2f}", f"{round(excess, 2) + 0:,.2f}")
-        for base, legs, deadheads, cost, excess in (
+        (rank, base, route, f"{cost:,.2f}", f"{round(reduced_cost, 2) + 0:,.2f}")
+        for base, legs, deadheads, cost, reduced_cost in (
             [] if search.pairings is None else search.pairings.head(MAX_SHOWN + 1).rows()
         )
         if (base, route := _route(ids.gather(legs), deadheads)) not in chosen
@@ -188,17 +191,19 @@ def _alternatives(
 
 
 def _route(leg_ids: pl.Series, deadheads: pl.Series | list[bool]) -> str:
-    return ", ".join(f"{leg_id} (DH)" if rides else leg_id for leg_id, rides in zip(leg_ids, deadheads, strict=True))
+    return ", ".join(
+        f"{leg_id} (DH)" if is_deadhead else leg_id for leg_id, is_deadhead in zip(leg_ids, deadheads, strict=True)
+    )
 
 
 _DUTIES = "SELECT duty, legs FROM duties WHERE artifact_id = ? AND list_contains(legs, ?) ORDER BY len(legs), duty"
-# The excess is the reduced cost: what the relaxation would lose by taking the pairing.
+# The reduced cost is what the relaxation would lose by taking the pairing.
 _PAIRINGS = """
     WITH holding AS (FROM pool_pairings WHERE artifact_id = $1 AND NOT deadheads[list_position(legs, $2)]),
-    worth AS (
-        SELECT pairing, sum(if(deadhead, -seat_price, price)) AS worth
+    dual_sums AS (
+        SELECT pairing, sum(if(deadhead, -seat_price, price)) AS dual_sum
         FROM (SELECT pairing, unnest(legs) AS leg, unnest(deadheads) AS deadhead FROM holding)
         JOIN (FROM leg_prices WHERE artifact_id = $1) USING (leg) GROUP BY pairing
     )
-    SELECT base, legs, deadheads, cost, cost - coalesce(worth, 0) AS excess
-    FROM holding LEFT JOIN worth USING (pairing) ORDER BY round(excess, 2), cost, pairing"""
+    SELECT base, legs, deadheads, cost, cost - coalesce(dual_sum, 0) AS reduced_cost
+    FROM holding LEFT JOIN dual_sums USING (pairing) ORDER BY round(reduced_cost, 2), cost, pairing"""

@@ -29,7 +29,7 @@ def _write_csv(rows: pl.DataFrame, file: Path) -> None:
 WRITERS: dict[str, Callable[[pl.DataFrame, Path], None]] = {"csv": _write_csv, "parquet": pl.DataFrame.write_parquet}
 
 
-def export(run: Run, names: Sequence[str], folder: Path, file_format: str) -> dict[Path, int]:
+def export_run(run: Run, names: Sequence[str], folder: Path, file_format: str) -> dict[Path, int]:
     """Write each named table, view, artifact or kind of artifact; returns the files and their rows.
 
     With no names: every table that has rows, and the views of the run's results.
@@ -89,7 +89,10 @@ def _among(ids: list[str]) -> str:
 
 
 def _order_of(connection: Connection, view: str) -> str:
-    """A join leaves rows in any order, and a pairing's legs are wanted as flown."""
+    """The ORDER BY clause for a view.
+
+    A join leaves rows in any order, and a pairing's legs are wanted as flown.
+    """
     columns = [name for name, *_ in connection.execute(f"DESCRIBE {view}").fetchall()]
     keys = ("job", "rank", "pairing_id", "pairing", "duty", "after_duty", "sequence", "departure", "leg")
     found = [f'"{key}"' for key in keys if key in columns]

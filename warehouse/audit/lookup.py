@@ -10,11 +10,11 @@ from warehouse.runs.registry import Run
 from warehouse.schema import runs as run_tables
 
 LATEST = "latest"
-MAX_NAMED = 5
+MAX_NAMED = 5  # run ids in the message about an ambiguous name, to keep it short
 
 
 def find_run(warehouse: Path, name: str) -> Run:
-    """`name` is a run's id, the start of only one id, or `latest`."""
+    """Find the run that `name` means: its id, the start of only one id, or `latest`."""
     with reading(warehouse) as connection:
         ids = [run_id for (run_id,) in connection.execute("SELECT run_id FROM runs ORDER BY started_at").fetchall()]
     found = ids[-1:] if name == LATEST else [run_id for run_id in ids if name and run_id.startswith(name)]

@@ -16,8 +16,8 @@ BULKY_TABLES = {"duties": "duties", "pool": "pool_pairings"}
 
 
 @dataclass(frozen=True)
-class Choice:
-    """A run is chosen when it meets every condition that is given."""
+class RunFilter:
+    """Which runs to prune: those that meet every condition that is given."""
 
     named: Collection[str] = ()
     keep: int | None = None  # it is not among this many latest runs
@@ -34,17 +34,17 @@ class Pruned:
     bytes_free: int  # inside the file, for later runs
 
 
-def prune(warehouse: Path, choice: Choice, is_trial: bool = False) -> Pruned:
-    """One transaction. A running run is always kept."""
+def prune_runs(warehouse: Path, run_filter: RunFilter, dry_run: bool = False) -> Pruned:
+    """Drop the chosen runs' duties and generated pairings, in one transaction. A running run is always kept."""
     with reading(warehouse):  # refuses what is not a warehouse, where writing would create one
         size = warehouse.stat().st_size
-    with (reading if is_trial else writing)(warehouse) as connection:
-        chosen = _chosen(connection, warehouse, choice)
+    with (reading if dry_run else writing)(warehouse) as connection:
+        chosen = _chosen(connection, warehouse, run_filter)
         found = connection.execute(_candidates_sql(), [chosen, list(BULKY_TABLES)]).fetchall()
         rows = dict.fromkeys(BULKY_TABLES.values(), 0)
         for artifact_id, kind, is_shared in found:
             if not is_shared:
-                rows[BULKY_TABLES[kind]] += _drop(connection, kind, artifact_id, is_trial)
+                rows[BULKY_TABLES[kind]] += _drop(connection, kind, artifact_id, dry_run)
     # Letting go of the file has made DuckDB free the blocks.
     with reading(warehouse) as connection:
         sql = "SELECT free_blocks * block_size FROM pragma_database_size() WHERE database_name = 'warehouse'"
@@ -52,16 +52,16 @@ def prune(warehouse: Path, choice: Choice, is_trial: bool = False) -> Pruned:
     return Pruned(chosen, rows, sum(is_shared for *_, is_shared in found), size, warehouse.stat().st_size, free)
 
 
-def _chosen(connection: Connection, warehouse: Path, choice: Choice) -> list[str]:
+def _chosen(connection: Connection, warehouse: Path, run_filter: RunFilter) -> list[str]:
     statuses = registry.statuses(connection, warehouse)
     started = dict(connection.execute("SELECT run_id, started_at::DATE FROM runs").fetchall())
     return [
         run_id
         for place, (run_id, status) in enumerate(statuses.items())
         if status != "running"
-        and (not choice.named or run_id in choice.named)
-        and (choice.keep is None or place < len(statuses) - choice.keep)
-        and (choice.before is None or started[run_id] < choice.before)
+        and (not run_filter.named or run_id in run_filter.named)
+        and (run_filter.keep is None or place < len(statuses) - run_filter.keep)
+        and (run_filter.before is None or started[run_id] < run_filter.before)
     ]
 
 
@@ -73,15 +73,15 @@ def _candidates_sql() -> str:
         GROUP BY artifact_id, kind HAVING bool_or(list_contains($1::VARCHAR[], u.run_id))"""
 
 
-def _drop(connection: Connection, kind: str, artifact_id: str, is_trial: bool) -> int:
+def _drop(connection: Connection, kind: str, artifact_id: str, dry_run: bool) -> int:
     rows = f"FROM {BULKY_TABLES[kind]} WHERE artifact_id = ?"
     if not catalog.is_intact(connection, artifact_id):  # hashing what is left would hide that
         problem = f"the {kind} artifact {artifact_id} has been altered, so nothing was pruned"
         raise InputError(Fault(problem, "Find its run with `crewplan verify`, and leave that run out"))
     ((count,),) = connection.execute(
-        f"SELECT count(*) {rows}" if is_trial else f"DELETE {rows}", [artifact_id]
+        f"SELECT count(*) {rows}" if dry_run else f"DELETE {rows}", [artifact_id]
     ).fetchall()
-    if not is_trial:
+    if not dry_run:
         left = catalog.content_hash(connection, kind, artifact_id)
         sql = "UPDATE artifacts SET pruned_at = ?, content_hash = ? WHERE artifact_id = ?"
         connection.execute(sql, [catalog.utc_now(), left, artifact_id])

@@ -1,4 +1,4 @@
-"""What the audit commands do for each kind of run."""
+"""Dispatch the audit commands by the kind of run."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -13,8 +13,8 @@ from warehouse.runs.load import report_of
 from warehouse.runs.registry import Run
 
 
-class RunKind(NamedTuple):
-    """`results` and `recheck` are for a run that got as far as its check."""
+class KindAudit(NamedTuple):
+    """The audit functions of one kind of run. `results` and `recheck` need a run that got as far as its check."""
 
     plans: str
     results: Callable[[Run], list[Block]]
@@ -22,18 +22,18 @@ class RunKind(NamedTuple):
     changes: Callable[[Run, Run], list[Block]]
 
 
-def _crews() -> RunKind:
-    return RunKind("crews", lambda run: run_blocks(report_of(run)), recheck_crews, crew_changes)
+def _crews() -> KindAudit:
+    return KindAudit("crews", lambda run: run_blocks(report_of(run)), recheck_crews, crew_changes)
 
 
-def _airport(plans: str) -> RunKind:
+def _airport(plans: str) -> KindAudit:
     from warehouse.audit.airport import blocks, diff_blocks, faults
 
-    return RunKind(plans, blocks, lambda run: Verification(faults(run), ["Checked the result again."]), diff_blocks)
+    return KindAudit(plans, blocks, lambda run: Verification(faults(run), ["Checked the result again."]), diff_blocks)
 
 
 # By `runs.kind`. Each imports only what it needs, which keeps the commands quick.
-KINDS: dict[str, Callable[[], RunKind]] = {
+KINDS: dict[str, Callable[[], KindAudit]] = {
     "plan": _crews,
     "replan": _crews,
     "gates": lambda: _airport("gates"),
@@ -65,7 +65,7 @@ def diff(before: Run, after: Run) -> list[Block]:
     return [f"From run {before.id} to run {after.id}", "", *shared_changes(before, after), *new.changes(before, after)]
 
 
-def _kind_of(run: Run) -> RunKind:
+def _kind_of(run: Run) -> KindAudit:
     with reading(run.warehouse) as connection:
         kind = registry.kind_of(connection, run)
     return KINDS[kind]()

@@ -38,7 +38,7 @@ def runs_table(listed: pl.DataFrame) -> Grid:
 
 
 def describe(run: Run) -> list[Block]:
-    """All that does not depend on the kind of run."""
+    """Describe a run's status, inputs and stages, whatever its kind."""
     with reading(run.warehouse) as connection:
         row = query(connection, "FROM runs WHERE run_id = ?", run.id).row(0, named=True)
         status = registry.statuses(connection, run.warehouse)[run.id]

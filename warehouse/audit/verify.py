@@ -18,6 +18,9 @@ from warehouse.runs.load import report_of
 from warehouse.runs.registry import Run
 from warehouse.schema import PARTS
 
+# A figure worked out again may differ from the stored one by floating-point rounding, and by no more.
+REL_TOLERANCE = 1e-9  # as a fraction of the figure
+ABS_TOLERANCE = 1e-6  # in the figure's own unit, for those near zero
 _CHECKED = ("breaches", "uncovered", "pairings", "legs", "duties", "layovers", "base_loads")
 
 
@@ -64,7 +67,7 @@ def recheck_crews(run: Run) -> Verification:
     ]
     if has_hook:
         found.notes.append("The run's hook was not run, so its rejections and the objective were not checked again.")
-    elif not math.isclose(stored.objective, fresh.objective, rel_tol=1e-9, abs_tol=1e-6):
+    elif not math.isclose(stored.objective, fresh.objective, rel_tol=REL_TOLERANCE, abs_tol=ABS_TOLERANCE):
         found.faults.append(
             f"The stored objective is {stored.objective:,.2f}, but the plan's is {fresh.objective:,.2f}."
         )
@@ -112,7 +115,7 @@ def _part(checked: CheckResult, name: str, has_hook: bool) -> pl.DataFrame:
 
 def _is_same(stored: pl.DataFrame, fresh: pl.DataFrame) -> bool:
     try:
-        assert_frame_equal(stored, fresh, check_dtypes=False, rel_tol=1e-9, abs_tol=1e-6)
+        assert_frame_equal(stored, fresh, check_dtypes=False, rel_tol=REL_TOLERANCE, abs_tol=ABS_TOLERANCE)
     except AssertionError:
         return False
     return True

@@ -23,8 +23,11 @@ from warehouse.schema.declare import sql_text
 Connection = duckdb.DuckDBPyConnection
 
 STORAGE_VERSION = "v1.0.0"  # so that an auditor's older tools can open the file
-LOCK_WAIT_SECONDS = 1800
+LOCK_WAIT_SECONDS = 1800  # long enough for someone to see the message and close the file
 QUIET_WAIT_SECONDS = 2  # another run's write is over by then, and not worth a message
+# Retries for the lock back off: quick while another run writes, and slow while a person has the file open.
+MIN_RETRY_SECONDS, MAX_RETRY_SECONDS = 0.02, 0.5
+RETRY_BACKOFF_DIVISOR = 20  # each pause grows by one part in this many of the time already waited
 CONFIG: dict[str, str | bool | int | float | list[str]] = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
@@ -33,12 +36,12 @@ CONFIG: dict[str, str | bool | int | float | list[str]] = {
 
 log = logging.getLogger("crewplan.warehouse")
 # Within a process DuckDB refuses to open a file for reading and writing at once, so threads take turns. Do not nest.
-_turn = threading.RLock()
+_file_lock = threading.RLock()
 
 
 def prepare(path: Path) -> None:
     """Make the file ready for writing: create it, or back it up and migrate it. Refuse one that is not ours to use."""
-    with _turn:
+    with _file_lock:
         try:
             _create_if_missing(path)
             is_writable = os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)
@@ -57,7 +60,7 @@ def prepare(path: Path) -> None:
 def reading(path: Path) -> Iterator[Connection]:
     if not path.is_file():
         raise InputError(Fault("there is no such warehouse", "Name the file with --warehouse", str(path)))
-    with _turn:  # closing the file would drop the lock of a thread that has it open
+    with _file_lock:  # closing the file would drop the lock of a thread that has it open
         _check_signature(path)
     with _opened(path, read_only=True) as connection:
         _require_current_format(connection, path)
@@ -66,7 +69,7 @@ def reading(path: Path) -> Iterator[Connection]:
 
 @contextmanager
 def writing(path: Path) -> Iterator[Connection]:
-    """One transaction on a prepared file. It commits whole or not at all."""
+    """Yield a connection to a prepared file, in one transaction that commits whole or not at all."""
     with _opened(path, read_only=False) as connection:
         _require_current_format(connection, path)
         connection.begin()
@@ -79,7 +82,7 @@ def confined(path: Path) -> Iterator[Connection]:
     """A connection for a user's own SQL. It can read the warehouse, and reach no other file, extension or setting."""
     with reading(path):
         pass
-    with _turn, duckdb.connect(config=CONFIG) as connection:
+    with _file_lock, duckdb.connect(config=CONFIG) as connection:
         _attach(connection, path, read_only=True)
         connection.execute("USE warehouse; SET temp_directory = ''")
         connection.execute("SET enable_external_access = false; SET lock_configuration = true")
@@ -102,7 +105,7 @@ def query(connection: Connection, sql: str, *parameters: object) -> pl.DataFrame
 
 @contextmanager
 def _opened(path: Path, read_only: bool) -> Iterator[Connection]:
-    with _turn:
+    with _file_lock:
         host = _host()
         try:
             _attach(host, path, read_only)
@@ -142,7 +145,7 @@ def _attach(host: Connection, path: Path, read_only: bool) -> None:
         if waited >= QUIET_WAIT_SECONDS and holder != announced:
             log.warning("Waiting for %s, which is open in %s.", path, holder)
             announced = holder
-        time.sleep(min(0.02 + waited / 20, 0.5))
+        time.sleep(min(MIN_RETRY_SECONDS + waited / RETRY_BACKOFF_DIVISOR, MAX_RETRY_SECONDS))
 
 
 def _lock_holder(message: str) -> str | None:

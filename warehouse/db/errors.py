@@ -1,4 +1,4 @@
-"""Kept apart so that catching the error does not import DuckDB."""
+"""The warehouse's error, kept apart so that catching it does not import DuckDB."""
 
 
 class WarehouseError(RuntimeError):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 
 def take_lock(path: Path, wait_seconds: float = 0) -> sqlite3.Connection:
-    """Hold the lock until the result is closed."""
+    """Take the lock, and hold it until the returned connection is closed."""
     holder = sqlite3.connect(path, timeout=wait_seconds, isolation_level=None, check_same_thread=False)
     try:
         holder.execute("PRAGMA journal_mode = OFF")

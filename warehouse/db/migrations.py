@@ -15,7 +15,7 @@ def current_format() -> int:
 
 
 def format_of(connection: duckdb.DuckDBPyConnection) -> int | None:
-    """None when the database is not a warehouse."""
+    """The warehouse's format number. None when the database is not a warehouse."""
     try:
         return connection.execute("SELECT max(format) FROM warehouse_format").fetchall()[0][0]
     except duckdb.CatalogException:

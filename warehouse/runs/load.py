@@ -16,6 +16,8 @@ from warehouse.db.connection import query, reading
 from warehouse.runs import registry
 from warehouse.runs.registry import Run
 
+MAX_CACHED_PROBLEMS = 4  # runs; enough for one and those that it builds on, while bounding memory
+
 
 @dataclass(frozen=True, eq=False)
 class StoredProblem:
@@ -30,9 +32,12 @@ class StoredProblem:
     carry_in_run_id: str | None = None
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=MAX_CACHED_PROBLEMS)
 def problem_of(run: Run) -> StoredProblem:
-    """Every stage gets the same objects, so the engine can keep what it derives from them."""
+    """Load what a crew run was asked to plan.
+
+    It is cached: every stage gets the same objects, so the engine can keep what it derives from them.
+    """
     with reading(run.warehouse) as connection:
         record = registry.read(connection, run)
     timetable = store.load(run, SOURCES, record.sources_id).added_to(store.load(run, TIMETABLE, record.timetable_id))
@@ -42,7 +47,7 @@ def problem_of(run: Run) -> StoredProblem:
 
 
 def earlier_of(run: Run) -> Earlier:
-    """A run that another builds on."""
+    """Load the timetable, settings and checked plan of a run that another builds on."""
     with reading(run.warehouse) as connection:
         record = registry.read(connection, run)
     if record.plan_id is None or record.check_id is None:

@@ -49,7 +49,7 @@ class Run:
 
     @property
     def lock_file(self) -> Path:
-        """Locked for as long as the run's process lives. A process id would mean nothing on another machine."""
+        """The file that is locked while the run's process lives. A process id would mean nothing on another host."""
         return self.warehouse.with_name(f".{self.warehouse.name}.{self.id}.lock")
 
 
@@ -88,7 +88,10 @@ def begin(
     from_run_id: str | None = None,
     carry_in_run_id: str | None = None,
 ) -> None:
-    """An airport run's settings are its own, with a `method` and a `seed`."""
+    """Insert the run as running, take its lock, and mark any dead runs as interrupted.
+
+    An airport run's settings are its own, with a `method` and a `seed`.
+    """
     for run_id, status in statuses(connection, run.warehouse).items():
         if status == "interrupted":
             connection.execute("UPDATE runs SET status = ? WHERE run_id = ? AND status = 'running'", [status, run_id])
@@ -102,7 +105,7 @@ def begin(
         "started_at": utc_now(),
         "kind": kind,
         "rules": crews and crews.rules.name,
-        "month": _spelt(crews.month) if crews and crews.month else None,
+        "month": _normalised_month(crews.month) if crews and crews.month else None,
         "method": getattr(settings, "method", None),
         "seed": getattr(settings, "seed", None),
         "settings": settings.model_dump_json(),
@@ -162,7 +165,7 @@ def latest_plan(connection: Connection, month: str) -> str | None:
     sql = """
         SELECT run_id FROM runs WHERE month = ? AND plan_id IS NOT NULL AND status IN ('done', 'stopped')
         ORDER BY started_at DESC LIMIT 1"""
-    rows = connection.execute(sql, [_spelt(month)]).fetchall()
+    rows = connection.execute(sql, [_normalised_month(month)]).fetchall()
     return rows[0][0] if rows else None
 
 
@@ -209,7 +212,7 @@ def warnings(connection: Connection, run: Run) -> list[str]:
     return [warning for (warning,) in connection.execute(sql, [run.id]).fetchall()]
 
 
-def _spelt(month: str) -> str:
+def _normalised_month(month: str) -> str:
     return day_text(month_days(month)[0])[:7]
 
 

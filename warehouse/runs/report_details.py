@@ -45,7 +45,7 @@ def workings_of(run: Run, report: Report) -> Workings:
 
 
 def comparison_of(run: Run, report: Report, against: Run | None = None) -> Comparison | None:
-    """With `against`, or else with the run that a re-plan started from."""
+    """Compare the run with `against`, or else with the run that a re-plan started from. None without either."""
     if against is not None and against.id != report.from_run_id:
         before = report_of(against)
         return Comparison.of(
@@ -57,7 +57,7 @@ def comparison_of(run: Run, report: Report, against: Run | None = None) -> Compa
 
 
 def write_documents_of(run: Run, report: Report, folder: Path) -> None:
-    """The end of a plan. It is safe by now, so whatever goes wrong here is a warning."""
+    """Write the run's page and workbook. The plan is safe by now, so a failure here is only a warning."""
     comparison = cache(lambda: comparison_of(run, report))
     writers: dict[str, Callable[[], object]] = {
         PAGE_FILE: lambda: write_page(report, workings_of(run, report), comparison(), folder),

@@ -41,7 +41,7 @@ def has_passed(connection: Connection, run: Run, stage: str, job: int | None, ar
 
 
 def replace_earlier(connection: Connection, run: Run, stage: str, job: int | None) -> None:
-    """The row that was just added takes the place of the same stage's earlier one, which names another artifact."""
+    """Put the stage row that was just added in place of that stage's earlier one, which names another artifact."""
     ((old, new),) = connection.execute(f"SELECT min(step), max(step) {_STAGE_ROWS}", [run.id, stage, job]).fetchall()
     if old != new:
         connection.execute("DELETE FROM stages WHERE run_id = ? AND step = ?", [run.id, old])

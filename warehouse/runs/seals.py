@@ -11,7 +11,10 @@ def seal(connection: Connection, run_id: str) -> None:
 
 
 def seal_of(connection: Connection, run_id: str) -> str:
-    """Nulls are left out, so that a column which a later format adds does not break the seal."""
+    """Hash the run's rows in runs, stages and run_warnings.
+
+    Nulls are left out, so that a column which a later format adds does not break the seal.
+    """
     rows = []
     for table, order in _ORDER_OF_ROWS.items():
         found = connection.execute(f"SELECT * FROM {table} WHERE run_id = ? ORDER BY {order}", [run_id])

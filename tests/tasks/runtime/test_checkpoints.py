@@ -27,7 +27,7 @@ def resumed(run, job_id="job"):
 
 
 def test_only_the_first_and_last_of_a_burst_are_built(run, monkeypatch):
-    monkeypatch.setattr(checkpoints, "SECONDS_BETWEEN", 3600)
+    monkeypatch.setattr(checkpoints, "CHECKPOINT_SECONDS", 3600)
     built = []
     with checkpointed(run, "job", JOB, SearchCallbacks()) as (_, callbacks):
         for leg in range(100):
@@ -37,7 +37,7 @@ def test_only_the_first_and_last_of_a_burst_are_built(run, monkeypatch):
 
 
 def test_a_plan_that_is_never_bettered_is_written_during_the_search(run, monkeypatch):
-    monkeypatch.setattr(checkpoints, "SECONDS_BETWEEN", 0.1)
+    monkeypatch.setattr(checkpoints, "CHECKPOINT_SECONDS", 0.1)
     is_built = threading.Event()
     with checkpointed(run, "job", JOB, SearchCallbacks()) as (_, callbacks):
         callbacks.checkpoint(lambda: plan(1))

@@ -58,7 +58,7 @@ def test_diff_lists_inputs_settings_pairings_and_costs(audit):
 
 
 def test_diff_is_short_unless_asked(audit, monkeypatch):
-    monkeypatch.setattr("flows.cli.auditing.MAX_ROWS", 1)
+    monkeypatch.setattr("crewplan.report.tables.MAX_ROWS", 1)
     assert "added D1" not in audit("diff", audit.first, audit.second)
     assert "added D1" in audit("diff", audit.first, audit.second, "--all")
 

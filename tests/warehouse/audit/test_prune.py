@@ -6,7 +6,7 @@ from crewplan.settings import Settings
 from tasks.runtime.cached_stage import run_stage
 from tests.without_prefect import plan_in
 from warehouse.artifacts.codecs import DUTIES
-from warehouse.audit.prune import Choice, prune
+from warehouse.audit.prune import RunFilter, prune_runs
 from warehouse.db.connection import writing
 from warehouse.runs import registry
 from warehouse.schema import TABLES
@@ -37,8 +37,8 @@ def test_nothing_goes_unless_it_is_chosen(audit):
     assert "no runs are chosen" in audit("prune", status=2)
     audit("prune", "--keep", "-1", status=2)
     assert "Would drop" in audit("prune", "latest", "--dry-run")
-    for choice in (["--keep", "3"], ["--before", "2000-01-01"], ["latest", "--keep", "1"]):
-        assert "nothing to drop" in audit("prune", *choice)
+    for run_filter in (["--keep", "3"], ["--before", "2000-01-01"], ["latest", "--keep", "1"]):
+        assert "nothing to drop" in audit("prune", *run_filter)
     assert counts(audit) == before
     audit("prune", "--before", "2999-01-01")
     assert pruned_runs(audit) == [audit.first, audit.second]
@@ -70,7 +70,7 @@ def test_pruning_does_not_hide_an_alteration(audit):
 
 
 def test_a_running_run_is_spared(run):
-    assert prune(run.warehouse, Choice(keep=0)).runs == []
+    assert prune_runs(run.warehouse, RunFilter(keep=0)).runs == []
 
 
 def test_the_space_is_used_again(path):
@@ -87,6 +87,6 @@ def test_the_space_is_used_again(path):
     empty, sizes = path.stat().st_size, []
     for seed in range(4):
         sizes.append(month(seed))
-        prune(path, Choice(keep=0))
+        prune_runs(path, RunFilter(keep=0))
     assert sizes[0] - empty > 8e6
     assert sizes[-1] - sizes[0] < (sizes[0] - empty) / 2

@@ -1,4 +1,4 @@
-"""Start a gates or runways flow from the command line, in the order that wastes least time."""
+"""Run a gates or runways flow for a command, loading the input and the kernels while Prefect starts."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -22,19 +22,22 @@ from warehouse.runs.registry import Run
 
 
 def run_airport(server: Server, kind: AirportKind, request: AirportRequest) -> int:
-    """The server is still starting. Bad input is refused here without waiting for it."""
+    """Read the input, run the flow, print its result and return the exit status.
+
+    Bad input is refused without waiting for the server, which is still starting.
+    """
     inputs = read_airport_inputs(kind, request)
-    with _ready_for_a_flow(server, inputs):
+    with _flow_context(server, inputs):
         run = getattr(import_module(f"flows.{kind}"), f"{kind}_flow")(request)
     return _print_result(run, inputs)
 
 
-def resume(server: Server, run: Run) -> int:
+def resume_airport(server: Server, run: Run) -> int:
     """Finish an interrupted run from what the warehouse holds."""
     problem = problem_of(run)
     inputs = AirportInputs(problem.day, problem.settings, Path(problem.settings.out), run.warehouse)
     prepare_folder(inputs.out, file_names(problem.settings.kind))
-    with _ready_for_a_flow(server, inputs):
+    with _flow_context(server, inputs):
         from flows.airport import resume_airport_flow
 
         resume_airport_flow(run)
@@ -42,7 +45,8 @@ def resume(server: Server, run: Run) -> int:
 
 
 @contextmanager
-def _ready_for_a_flow(server: Server, inputs: AirportInputs) -> Iterator[None]:
+def _flow_context(server: Server, inputs: AirportInputs) -> Iterator[None]:
+    """Load the kernels, wait for Prefect and open a run context for the flow that runs inside."""
     print_warnings(inputs.day.warnings)
 
     def prepare() -> None:
