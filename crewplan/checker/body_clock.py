@@ -20,7 +20,7 @@ def longest_step(steps: Iterable[Step], figure: int) -> int:
 
 
 def body_clocks(pairing: Pairing, rules: Acclimation, clocks: Clocks) -> list[BodyClock]:
-    """One for each duty."""
+    """The crew's body clock at each duty's report."""
     return list(_SCHEMES[rules.scheme](pairing, rules, clocks))
 
 

@@ -1,4 +1,4 @@
-"""Where the checker writes down each limit that it tests."""
+"""The checker's log of breaches, and of the margin to each limit that it tests."""
 
 from typing import NamedTuple
 
@@ -53,7 +53,7 @@ def subject_of(rule: str) -> str:
 
 
 def hours(minutes: float) -> str:
-    """Such as 9:30. Half of a deadhead can leave half a minute."""
+    """Format minutes as hours, such as 9:30. Half of a deadhead can leave half a minute."""
     whole, part = divmod(abs(minutes), 60)
     return f"{'-' if minutes < 0 else ''}{whole:.0f}:{'0' if part < 10 else ''}{part:g}"
 
@@ -96,7 +96,7 @@ class BreachLog:
             self._record(rule, value, limit, value - limit, leg, "")
 
     def forbid(self, rule: str, leg: Leg | None, message: str) -> None:
-        """A breach of a rule that has no figure."""
+        """Record a breach of a rule that has no figure."""
         self.breaches.append(Breach(leg.leg_id if leg else None, rule, None, None, message))
 
     def _record(self, rule: str, value: float, limit: float, margin: float, leg: Leg | None, subject: str) -> None:
@@ -110,5 +110,6 @@ class BreachLog:
             self.breaches.append(Breach(leg_id, rule, value, limit, f"{subject}: {shown}, {side} of {allowed}"))
 
 
-def less(limit: int | None, buffer: int) -> int | None:
+def with_buffer(limit: int | None, buffer: int) -> int | None:
+    """The limit less the airline's buffer, or None if there is no limit."""
     return None if limit is None else limit - buffer

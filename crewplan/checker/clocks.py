@@ -9,7 +9,7 @@ from crewplan.timetable.model import Airport
 
 DAY = 1440
 _EPOCH = date(1970, 1, 1)
-_LOCAL_NIGHT = 8 * 60
+_LOCAL_NIGHT = 8 * 60  # minutes, from ORO.FTL.105(16)
 
 
 def calendar_date(day: int) -> date:
@@ -48,7 +48,7 @@ class Clocks:
         return min(difference, 360 - difference)
 
     def local_nights(self, airport: str, start: int, end: int) -> int:
-        """The nights of which the stretch holds 8 hours between 22:00 and 08:00 (ORO.FTL.105(16))."""
+        """Count the nights of which the stretch holds 8 hours between 22:00 and 08:00 (ORO.FTL.105(16))."""
         zone = self._airports[airport].zone
         evenings = range(self.day(airport, start) - 1, self.day(airport, end))
         return sum(

@@ -16,7 +16,7 @@ class Stay(NamedTuple):
 
 
 class MoneyLines(NamedTuple):
-    """Chang's equations 7 to 12, and duty time."""
+    """A pairing's cost by line: Chang's equations 7 to 12, and duty time."""
 
     per_diem: float
     hotel: float
@@ -28,6 +28,7 @@ class MoneyLines(NamedTuple):
 
 
 def hotel_stay(rest: Rest, base: str, money: Money, clocks: Clocks) -> Stay:
+    """The hotel nights that a rest needs, and their price. A rest at base needs none."""
     station, release = rest.station, rest.before.release
     if station == base:
         return Stay(0, 0.0)
@@ -38,6 +39,7 @@ def hotel_stay(rest: Rest, base: str, money: Money, clocks: Clocks) -> Stay:
 
 
 def money_lines(pairing: Pairing, days: int, stays: list[Stay], money: Money) -> MoneyLines:
+    """Price a pairing on each money line."""
     rank = pairing.rank
     return MoneyLines(
         per_diem=money.per_diem_per_hour * pairing.away / 60,

@@ -52,7 +52,7 @@ def _pilots_for(block: int, crew: CrewRules) -> int:
 
 
 class Duty:
-    """Legs with no rest between them."""
+    """A duty: legs with no rest between them, and its times."""
 
     def __init__(self, flown: Sequence[Flown], rules: RuleSet, bases: Collection[str]) -> None:
         self.flown = flown
@@ -72,6 +72,7 @@ class Duty:
 
 
 def split_at_rests(flown: Sequence[Flown], rest_from: int) -> list[list[Flown]]:
+    """Split the legs into duties at each gap of `rest_from` minutes or more."""
     duties: list[list[Flown]] = []
     for step in flown:
         if not duties or step[0].departure - duties[-1][-1][0].arrival >= rest_from:
@@ -82,7 +83,7 @@ def split_at_rests(flown: Sequence[Flown], rest_from: int) -> list[list[Flown]]:
 
 @dataclass(frozen=True, slots=True)
 class Rest:
-    """From one duty's release to the next one's report."""
+    """A rest: the time from one duty's release to the next one's report."""
 
     before: Duty
     after: Duty

@@ -27,7 +27,7 @@ from crewplan.files.validation import did_you_mean
 from crewplan.settings import Settings
 from crewplan.timetable.model import Timetable
 
-MAX_CHARGE = 1e9
+MAX_CHARGE = 1e9  # in the objective's unit; the same limit as on any amount in the settings
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,7 +56,7 @@ class DutyView:
 
 @dataclass(frozen=True, slots=True)
 class PairingView:
-    """What a hook is told."""
+    """A pairing, as it is passed to the hook."""
 
     rank: str
     base: str
@@ -76,7 +76,10 @@ class PairingView:
 def hook_charges(
     timetable: Timetable, settings: Settings, rank: str
 ) -> Callable[[str, Sequence[int], Sequence[bool]], float] | None:
-    """the hook as a function of base, leg numbers and deadhead flags: the extra cost, or inf for a rejection."""
+    """Wrap the hook as a function of base, leg numbers and deadhead flags. Returns None if there is no hook.
+
+    The function returns the extra cost, or inf for a rejection.
+    """
     if not settings.hook:
         return None
     legs = list_legs(timetable, settings.rules.crew)
@@ -98,7 +101,7 @@ def hook_fingerprint(settings: Settings) -> str | None:
 
 
 class HookCaller:
-    """Shows pairings to the hook. Pairings share most of their legs and duties, so their views are kept."""
+    """Calls the hook on pairings. Pairings share most of their legs and duties, so their views are cached."""
 
     def __init__(self, legs: Sequence[Leg], clocks: Clocks, settings: Settings) -> None:
         self._clocks, self._settings = clocks, settings
@@ -177,7 +180,10 @@ def _load_module(source: str, settings: Settings) -> ModuleType:
 
 @lru_cache(maxsize=8)
 def _run_file(file: str, code: bytes) -> ModuleType:
-    """Run once for each version of the file. An import could serve stale bytecode after a quick edit."""
+    """Execute the hook's file as a module, once for each version of it.
+
+    An import could serve stale bytecode after a quick edit.
+    """
     module = ModuleType(f"_crewplan_hook_{hashlib.sha256(code).hexdigest()[:12]}")
     module.__file__ = file
     sys.modules[module.__name__] = module  # dataclasses look their module up there

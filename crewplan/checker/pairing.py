@@ -36,7 +36,7 @@ class Audit:
 
 
 class PairingChecker:
-    """The rules that one pairing can break by itself. Cover, seats and base limits are for `check`."""
+    """Tests the rules that one pairing can break by itself. Cover, seats and base limits are for `check`."""
 
     def __init__(self, timetable: Timetable, settings: Settings) -> None:
         self.settings = fit_settings(settings, timetable)
@@ -50,24 +50,24 @@ class PairingChecker:
         """Check and price (leg id, deadhead) pairs, taken in departure order."""
         if base not in self.settings.bases:
             raise InputError(Fault(f"{base!r} is not a base", f"Use one of {', '.join(self.settings.bases)}"))
-        rules, clocks, findings = self._rules, self.clocks, BreachLog(list_limits)
+        rules, clocks, log = self._rules, self.clocks, BreachLog(list_limits)
         pairing = Pairing(rank, base, self._in_flown_order(legs, rank), rules, self.settings.bases)
         days = range(clocks.day(base, pairing.report), clocks.day(base, pairing.release) + 1)
         kinds = [classify(duty, rules, clocks) for duty in pairing.duties]
         bodies = body_clocks(pairing, rules.acclimation, clocks)
 
-        pairing_limits.check_route(pairing.flown, rank, findings)
-        pairing_limits.check_outline(pairing, len(days), rules.pairing, findings)
+        pairing_limits.check_route(pairing.flown, rank, log)
+        pairing_limits.check_extent(pairing, len(days), rules.pairing, log)
         for duty, kind, body in zip(pairing.duties, kinds, bodies, strict=True):
-            check_duty(duty, kind, body, rules, findings)
+            check_duty(duty, kind, body, rules, log)
         for rest, kind, body in zip(pairing.rests, kinds, bodies, strict=False):
-            rest_limits.check_rest(rest, base, kind, body, rules, clocks, findings)
-        self._check_across_duties(pairing, bodies, findings)
+            rest_limits.check_rest(rest, base, kind, body, rules, clocks, log)
+        self._check_across_duties(pairing, bodies, log)
 
         stays = [hotel_stay(rest, base, rules.costs.money, clocks) for rest in pairing.rests]
         money = money_lines(pairing, len(days), stays, rules.costs.money)
-        objective = objective_of(pairing, len(days), money, rules.costs) + self._hook_charge(pairing, findings)
-        return Audit(findings.breaches, objective, findings.limits, pairing, days, money, kinds, bodies, stays)
+        objective = objective_of(pairing, len(days), money, rules.costs) + self._hook_charge(pairing, log)
+        return Audit(log.breaches, objective, log.limits, pairing, days, money, kinds, bodies, stays)
 
     def is_legal_duty(self, legs: Iterable[tuple[str, bool]], rank: str) -> bool:
         """Whether the legs are one duty that some pairing could hold, with the crew's body clock at its best."""
@@ -75,14 +75,14 @@ class PairingChecker:
         pairing_limits.check_route(flown, rank, route)
         if route.breaches or len(split_at_rests(flown, rules.connection.rest_from)) > 1:
             return False
-        if any(len(run.legs) > self._most_deadheads(run.is_at_end) for run in pairing_limits.deadhead_runs(flown)):
+        if any(len(run.legs) > self._max_deadheads(run.is_at_end) for run in pairing_limits.deadhead_runs(flown)):
             return False
         duty = Duty(flown, rules, self.settings.bases)
         kind = classify(duty, rules, self.clocks)
         for time_of_day in self._possible_report_times(duty):
-            findings = BreachLog()
-            check_duty(duty, kind, BodyClock(time_of_day), rules, findings)
-            if not findings.breaches:
+            log = BreachLog()
+            check_duty(duty, kind, BodyClock(time_of_day), rules, log)
+            if not log.breaches:
                 return True
         return False
 
@@ -97,28 +97,31 @@ class PairingChecker:
             raise InputError(Fault("there are no legs to check", "Give at least one"))
         return flown
 
-    def _check_across_duties(self, pairing: Pairing, bodies: list[BodyClock], findings: BreachLog) -> None:
+    def _check_across_duties(self, pairing: Pairing, bodies: list[BodyClock], log: BreachLog) -> None:
         rules = self._rules
         if pairing.deadheads:
-            pairing_limits.check_deadheads(pairing, rules.deadhead, findings)
+            pairing_limits.check_deadheads(pairing, rules.deadhead, log)
         if rules.rest.long_flight:
-            rest_limits.check_long_flights(pairing, rules.rest.long_flight, findings)
+            rest_limits.check_long_flights(pairing, rules.rest.long_flight, log)
         if rules.weekly_rest:
-            rest_limits.check_weekly_rest(pairing, rules.weekly_rest, self.clocks, findings)
+            rest_limits.check_weekly_rest(pairing, rules.weekly_rest, self.clocks, log)
         for rolling in rules.rolling:
-            pairing_limits.check_rolling(pairing, rolling, findings)
+            pairing_limits.check_rolling(pairing, rolling, log)
         if rules.nights:
-            pairing_limits.check_nights(pairing, bodies, rules.nights, findings)
+            pairing_limits.check_nights(pairing, bodies, rules.nights, log)
 
-    def _hook_charge(self, pairing: Pairing, findings: BreachLog) -> float:
+    def _hook_charge(self, pairing: Pairing, log: BreachLog) -> float:
         charge = self._hook.charge(pairing.rank, pairing.base, pairing.flown) if self._hook else 0.0
         if math.isinf(charge):
-            findings.forbid("hook", None, f"The hook {self.settings.hook} rejects the pairing")
+            log.forbid("hook", None, f"The hook {self.settings.hook} rejects the pairing")
             return 0.0
         return charge
 
-    def _most_deadheads(self, is_at_end: bool) -> float:
-        """A run at a duty's edge may turn out to be inside the pairing, or at its end."""
+    def _max_deadheads(self, is_at_end: bool) -> float:
+        """The most deadheads in a row that any pairing could allow this run.
+
+        A run at a duty's edge may turn out to be inside the pairing, or at its end.
+        """
         rules = self._rules.deadhead
         limits = (rules.max_in_row, rules.max_in_row_at_ends) if is_at_end else (rules.max_in_row,)
         return max(math.inf if limit is None else limit for limit in limits)

@@ -15,7 +15,7 @@ from crewplan.checker import result
 from crewplan.checker.breaches import Breach
 from crewplan.checker.costs import MoneyLines
 from crewplan.checker.flown import Leg
-from crewplan.checker.limits.plan import Cover, Listed, PlanBreach, base_loads, imbalance, judge_base_loads
+from crewplan.checker.limits.plan import LegCoverage, ListedPairing, PlanBreach, base_loads, check_base_loads, imbalance
 from crewplan.checker.pairing import Audit, PairingChecker
 from crewplan.checker.plan_file import read_plan, tidy_plan
 from crewplan.checker.result import CheckResult, compare_costs
@@ -27,7 +27,7 @@ from crewplan.timetable import Timetable, resolve_airport
 
 __all__ = ["CheckResult", "PairingChecker", "check", "compare_costs"]
 
-Audited = Sequence[tuple[Listed, Audit]]
+Audited = Sequence[tuple[ListedPairing, Audit]]
 Row = tuple[Any, ...]
 
 
@@ -50,7 +50,7 @@ def check(
             unpriced.append(pairing)
         else:
             audit = checker.audit(pairing.rank, pairing.base, pairing.legs, list_limits=list_limits)
-            audited.append((pairing, _unpaid(audit) if _is_carried(pairing, timetable) else audit))
+            audited.append((pairing, _without_costs(audit) if _is_carried(pairing, timetable) else audit))
             found = audit.breaches
         breaches += [PlanBreach(pairing.rank, pairing.pairing_id, breach) for breach in found]
     if unpriced:
@@ -59,13 +59,13 @@ def check(
         warnings.append(f"rest_facility_by_fleet names {', '.join(absent)}, which the timetable does not fly.")
 
     audits = [audit for _, audit in audited]
-    cover = Cover(listed, checker.legs)
+    cover = LegCoverage(listed, checker.legs)
     outside = timetable.earlier | timetable.later
     unused = outside - {leg_id for pairing in listed for leg_id, _ in pairing.legs}
     loads = base_loads(audits, [leg for leg_id, leg in checker.legs.items() if leg_id not in unused], settings)
     uncovered = cover.uncovered(RANKS if rows.is_empty() or rows["rank"].is_not_null().any() else RANKS[:1])
     uncovered = [seat for seat in uncovered if seat[0] not in outside and seat not in timetable.flown]
-    excess_charge, overloads = judge_base_loads(loads, settings)
+    excess_charge, overloads = check_base_loads(loads, settings)
     breaches += [*cover.breaches(), *overloads]
     return CheckResult(
         breaches=_frame(((rank, name, *breach) for rank, name, breach in breaches), result.BREACH_SCHEMA),
@@ -81,16 +81,16 @@ def check(
     )
 
 
-def _is_carried(pairing: Listed, timetable: Timetable) -> bool:
+def _is_carried(pairing: ListedPairing, timetable: Timetable) -> bool:
     return any(leg_id in timetable.earlier for leg_id, _ in pairing.legs)
 
 
-def _unpaid(audit: Audit) -> Audit:
+def _without_costs(audit: Audit) -> Audit:
     money, stays = MoneyLines._make(0.0 for _ in audit.money), [stay._replace(price=0.0) for stay in audit.stays]
     return replace(audit, objective=0.0, money=money, stays=stays)
 
 
-def _list_pairings(rows: pl.DataFrame, timetable: Timetable) -> tuple[list[Listed], list[str]]:
+def _list_pairings(rows: pl.DataFrame, timetable: Timetable) -> tuple[list[ListedPairing], list[str]]:
     """The plan's pairings, spelt as the timetable spells bases and legs, and what had to be assumed."""
     airport = cache(lambda code: resolve_airport(timetable, code) or code)
     respelt = _respellings(set(rows["leg_id"]), set(timetable.legs["leg_id"]))
@@ -100,7 +100,7 @@ def _list_pairings(rows: pl.DataFrame, timetable: Timetable) -> tuple[list[Liste
 
     bases = Counter((rank, name) for rank, name, _ in legs)
     listed = [
-        Listed(rank, name if bases[rank, name] == 1 else f"{name} at {base}", base, flown)
+        ListedPairing(rank, name if bases[rank, name] == 1 else f"{name} at {base}", base, flown)
         for (rank, name, base), flown in legs.items()
     ]
     warnings = []
@@ -125,7 +125,7 @@ def _respellings(written: set[str], known: set[str]) -> dict[str, str]:
     return {leg_id: fits[0] for leg_id in inexact if len(fits := candidates[loosely(leg_id)]) == 1}
 
 
-def _unknown_names(pairing: Listed, checker: PairingChecker) -> Iterator[Breach]:
+def _unknown_names(pairing: ListedPairing, checker: PairingChecker) -> Iterator[Breach]:
     if pairing.base not in checker.settings.bases:
         message = f"{pairing.base} is not one of the bases, {', '.join(checker.settings.bases)}"
         yield Breach(None, "plan.unknown_base", None, None, message)
@@ -153,7 +153,7 @@ def _leg_rows(audited: Audited) -> Iterator[Row]:
             yield from ((rank, name, base, number, leg.leg_id, deadhead) for leg, deadhead in duty.flown)
 
 
-def _unpriced_leg_rows(unpriced: Iterable[Listed], legs: Mapping[str, Leg]) -> Iterator[Row]:
+def _unpriced_leg_rows(unpriced: Iterable[ListedPairing], legs: Mapping[str, Leg]) -> Iterator[Row]:
     for rank, name, base, listed in unpriced:
         in_order = sorted(listed, key=lambda step: legs[step[0]].number if step[0] in legs else len(legs))
         yield from ((rank, name, base, None, *step) for step in in_order)

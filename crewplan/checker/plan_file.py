@@ -39,7 +39,7 @@ def read_plan(path: str | PathLike[str], *, encoding: str | None = None) -> pl.D
 
 
 def tidy_plan(frame: pl.DataFrame) -> pl.DataFrame:
-    """The same for a frame, whose rows count from 1."""
+    """Read a plan from a frame into `PLAN_FILE_SCHEMA`. Its rows count from 1."""
     return _plan(table_from_frame(frame, "the plan", _VOCABULARY))
 
 

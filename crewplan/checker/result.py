@@ -80,7 +80,7 @@ class CheckResult:
 
     @property
     def is_legal(self) -> bool:
-        """No rule is broken. Legs may still be uncovered."""
+        """Whether no rule is broken. Legs may still be uncovered."""
         return self.breaches.is_empty()
 
     @property

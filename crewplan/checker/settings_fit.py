@@ -21,7 +21,10 @@ Table = TypeVar("Table", bound=Section)
 
 
 def fit_settings(settings: Settings, timetable: Timetable) -> Settings:
-    """The settings in the timetable's own codes, or an InputError with every fault. Fitting again changes nothing."""
+    """Return the settings in the timetable's own codes, or raise `InputError` with every fault.
+
+    Fitting again changes nothing.
+    """
     fitter = _Fitter(settings, timetable)
     bases = fitter.bases()
     fitted = _changed(settings, bases=bases, base_limits=fitter.base_limits(bases), rules=fitter.rules())
@@ -68,7 +71,10 @@ class _Fitter:
         )
 
     def _by_airport(self, entries: Mapping[str, Entry], path: KeyPath, must_exist: bool = True) -> dict[str, Entry]:
-        """A real airport that is not served this month may stay: one rule file lasts for many timetables."""
+        """Key the entries by the timetable's airport codes, and record a fault for unknown or repeated ones.
+
+        A real airport that is not served this month may stay: one rule file lasts for many timetables.
+        """
         fitted: dict[str, Entry] = {}
         for code, entry in entries.items():
             airport = resolve_airport(self._timetable, code)

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 from crewplan.checker.clocks import Clocks
-from crewplan.checker.limits.plan import Listed
+from crewplan.checker.limits.plan import ListedPairing
 from crewplan.checker.pairing import Audit
 
-_FAR_FROM_HOME = 4 * 60  # CS FTL.1.235(b)(3)
+_FAR_FROM_HOME = 4 * 60  # minutes of zone difference, from CS FTL.1.235(b)(3)
 
 
 def _is_augmented(audit: Audit, clocks: Clocks) -> bool:
@@ -41,13 +41,14 @@ _CAUTIONS = {
 }
 
 
-def name_some(pairings: Sequence[Listed]) -> str:
-    """Such as "5 pairings (CA 1, CA 2, CA 3...)"."""
+def name_some(pairings: Sequence[ListedPairing]) -> str:
+    """Count the pairings and name the first few, as in "5 pairings (CA 1, CA 2, CA 3...)"."""
     names = ", ".join(f"{pairing.rank} {pairing.pairing_id}" for pairing in pairings[:3])
     return f"{len(pairings)} pairing{'s' * (len(pairings) > 1)} ({names}{'...' * (len(pairings) > 3)})"
 
 
-def cautions(audited: Sequence[tuple[Listed, Audit]], topics: Sequence[str], clocks: Clocks) -> Iterator[str]:
+def cautions(audited: Sequence[tuple[ListedPairing, Audit]], topics: Sequence[str], clocks: Clocks) -> Iterator[str]:
+    """Yield a warning for each topic that applies to some pairing."""
     for topic in topics:
         applies, wording = _CAUTIONS[topic]
         if pairings := [listed for listed, audit in audited if applies(audit, clocks)]:

@@ -1,4 +1,4 @@
-"""Turning columns of text into values, with a fault for each cell that will not turn."""
+"""Parse columns of text into values, with a fault for each cell that cannot be parsed."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -8,8 +8,8 @@ import polars as pl
 
 from crewplan.files.faults import BadCellError, FaultLog
 
-_MAX_BAD_VALUES = 10_000
-_MANY = 2000
+_MAX_BAD_VALUES = 10_000  # distinct bad texts in a column, after which parsing more would tell the planner nothing
+_MIN_ROWS_BY_VALUE = 2000  # rows; in a shorter column, finding the distinct texts costs more than it saves
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +67,7 @@ def by_value(texts: pl.Series, change: Callable[[pl.Series], pl.Series]) -> pl.S
     """`change` applied to each distinct text once, which is far quicker on a timetable's many repeats."""
     if not texts.count():
         return change(texts.head(1)).new_from_index(0, len(texts)) if len(texts) else change(texts)
-    if len(texts) < _MANY or texts.approx_n_unique() > len(texts) // 2:  # type: ignore[operator]
+    if len(texts) < _MIN_ROWS_BY_VALUE or texts.approx_n_unique() > len(texts) // 2:  # type: ignore[operator]
         return change(texts)
     distinct = texts.drop_nulls().unique().rename("text")
     changed = pl.DataFrame({"text": distinct, "changed": change(distinct)})
@@ -75,7 +75,7 @@ def by_value(texts: pl.Series, change: Callable[[pl.Series], pl.Series]) -> pl.S
 
 
 def without_point(texts: pl.Series) -> pl.Series:
-    """Digits that a spreadsheet took for a number and wrote as 135.0 or 1.35E+02, as they were."""
+    """Restore digits that a spreadsheet took for a number and wrote as 135.0 or 1.35E+02."""
     if not texts.str.contains(r"[.+]|[^ -~]").any():
         return texts
     plain = texts.str.normalize("NFKC")

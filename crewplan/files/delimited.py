@@ -11,11 +11,11 @@ from crewplan.errors import MAX_SHOWN, Fault, InputError
 from crewplan.files.header import HEADER_ROWS, MAX_ROWS, ROW, Header, find_header, too_large
 from crewplan.files.text import Encoding, open_text
 
-MAX_LINE = 100_000
-MAX_CELLS = 60_000_000
+MAX_LINE = 100_000  # characters; bounds the memory that a file with no line ends can take
+MAX_CELLS = 60_000_000  # in a file; bounds the time and memory of reading it
 _SEPARATORS = ",;\t|"
-_MAX_PLAIN_CELLS = 15_000_000
-_BATCH_CELLS = 100_000
+_MAX_PLAIN_CELLS = 15_000_000  # cells; Polars holds every column at once, so larger files are read in batches
+_BATCH_CELLS = 100_000  # cells held as Python strings at a time, to bound memory
 _QUOTE_REMEDY = "Close or remove the quotation mark"
 
 
@@ -45,7 +45,10 @@ def read_delimited(
 
 
 def _read_plain(data: bytes, encoding: Encoding, separator: str, header: Header) -> pl.DataFrame | None:
-    """Polars is far quicker, but is trusted only with unquoted UTF-8 in which it finds a row for every line."""
+    """Read the rows with Polars, or return None if the file needs the careful reader.
+
+    Polars is far quicker, but is trusted only with unquoted UTF-8 in which it finds a row for every line.
+    """
     num_lines = data.count(b"\n") + (not data.endswith(b"\n"))
     is_plain = b'"' not in data and b"```" not in data and data.count(b"\r") == data.count(b"\r\n")
     is_utf8 = encoding.name in ("utf-8", "utf-8-sig") and not encoding.is_guess

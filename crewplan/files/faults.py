@@ -9,7 +9,7 @@ import polars as pl
 
 from crewplan.errors import Fault, InputError
 
-MAX_OF_A_KIND = 200
+MAX_OF_A_KIND = 200  # faults listed for one check; the rest are only counted, as they would say the same
 Row = dict[str, Any]
 
 
@@ -46,7 +46,7 @@ class FaultLog:
         return rows.filter(~is_bad)
 
     def warn_of(self, rows: pl.DataFrame, what: str) -> None:
-        """One warning for all these rows, if there are any, that says where the first few are."""
+        """Add one warning for all these rows, if there are any, that says where the first few are."""
         if rows.height:
             places = rows.select(pl.format("{} row {}", "source_file", "source_row")).to_series()
             self.warnings.append(f"{what}: {some(places.unique(maintain_order=True), 3)}.")
@@ -60,7 +60,7 @@ class FaultLog:
             self.faults.extend(error.faults)
 
     def raise_faults(self) -> None:
-        """Stop if anything is wrong, with the faults in the order of their files and rows."""
+        """Raise `InputError` if any fault was recorded, with the faults in the order of their files and rows."""
         if self.faults:
             files = {file: at for at, file in enumerate(dict.fromkeys(fault.file for fault in self.faults))}
             faults = sorted(dict.fromkeys(self.faults), key=lambda fault: (files[fault.file], fault.row or 0))

@@ -7,8 +7,8 @@ from functools import lru_cache
 
 from crewplan.errors import Fault, InputError
 
-HEADER_ROWS = 100  # how far down a header is looked for
-MAX_ROWS = 2_000_000
+HEADER_ROWS = 100  # rows searched for a header, which leaves room for any titles above it
+MAX_ROWS = 2_000_000  # in a table; about twice what a spreadsheet holds, and it bounds memory
 ROW = "#row"  # the column of row numbers, as a spreadsheet shows them
 
 

@@ -7,7 +7,10 @@ from crewplan.errors import Fault, InputError
 
 
 def write_new(contents: Mapping[Path, bytes], *, overwrite: bool = False) -> list[Path]:
-    """Returns the paths. Unless told to overwrite, raises `InputError` and writes nothing if any of them exists."""
+    """Write the files and return their paths.
+
+    Unless told to overwrite, raises `InputError` and writes nothing if any of them exists.
+    """
     try:
         if not overwrite and (taken := [path for path in contents if path.is_symlink() or path.exists()]):
             remedy = "Move it away, or name another folder"

@@ -10,8 +10,8 @@ from crewplan.errors import Fault, InputError
 from crewplan.files.header import MAX_ROWS, header_key, too_large
 from crewplan.files.text import MAX_BYTES
 
-MAX_CELLS = 30_000_000
-_MAX_FOOTER = 8 * 2**20
+MAX_CELLS = 30_000_000  # in the columns that are read; bounds memory
+_MAX_FOOTER = 8 * 2**20  # bytes; the footer is parsed in Python, so this bounds the time
 # Field numbers in parquet.thrift.
 _ROW_GROUPS, _NUM_ROWS, _COLUMNS, _METADATA, _PATH, _NUM_VALUES, _UNPACKED_SIZE = 4, 3, 1, 3, 3, 5, 6
 
@@ -38,7 +38,10 @@ def read_parquet(data: bytes, file: str, only: Collection[str] | None) -> tuple[
 
 
 def _check_size(data: bytes, file: str, only: Collection[str] | None) -> None:
-    """Polars does not tell a file's unpacked size, so read it from the footer."""
+    """Refuse a file that would be too large when unpacked.
+
+    Polars does not tell a file's unpacked size, so read it from the footer.
+    """
     length = int.from_bytes(data[-8:-4], "little")
     if not data.endswith(b"PAR1"):
         raise LookupError("no footer")

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from crewplan.errors import Fault, InputError
 
-MAX_BYTES = 256 * 2**20
-_CHUNK = 2**20
+MAX_BYTES = 256 * 2**20  # in a file, which is held in memory whole
+_CHUNK = 2**20  # bytes read at a time, so that a pipe is stopped near the limit
 _MARKS = (  # UTF-32's little-endian mark starts with UTF-16's, so it comes first
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

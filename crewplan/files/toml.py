@@ -11,7 +11,7 @@ from typing import Any
 from crewplan.errors import Fault, InputError
 from crewplan.files.text import read_text
 
-MAX_BYTES = 2**20
+MAX_BYTES = 2**20  # far more than any settings file, so a wrong file is refused unread
 
 KeyPath = tuple[str | int, ...]
 
@@ -86,6 +86,7 @@ class Document:
 
 
 def read_toml(path: Path) -> Document:
+    """Read a TOML file with each key's line. Raises `InputError` for bad syntax."""
     text = read_text(path, max_bytes=MAX_BYTES).translate(_STRAY_MARKS)
     text = re.sub(r"(?m)^```\w*$", "", unicodedata.normalize("NFC", text))  # the fence round an example from a page
     try:

@@ -49,18 +49,19 @@ def is_model(kind: Any) -> bool:
 
 
 def is_clock(field: FieldInfo) -> bool:
+    """Whether the field is a time of day."""
     return get_args(Clock)[-1].metadata[-1] in field.metadata
 
 
 def tidy(document: Document, model: type[BaseModel], extra: Mapping[str, Any] | None = None) -> Document:
-    """Keys and choices spelt as the schema spells them, and "none" as None. `extra` types further top-level keys."""
+    """Respell keys and choices as the schema does, and turn "none" into None. `extra` types further top-level keys."""
     return Document(
         _tidy_table(document.data, _fields(model) | dict(extra or {}), (), document.places), document.places
     )
 
 
 def validate(document: Document, model: type[Model], also_known: Collection[str] = ()) -> Model:
-    """The document as a model, or an InputError with every fault in line order."""
+    """Return the document as a model, or raise `InputError` with every fault in line order."""
     try:
         return model.model_validate(document.data)
     except ValidationError as error:

@@ -13,8 +13,8 @@ from crewplan.errors import Fault, InputError
 from crewplan.files.header import HEADER_ROWS, ROW, Header, find_header, too_large
 from crewplan.files.text import MAX_BYTES
 
-MAX_CELLS = 10_000_000
-_CHUNK = 4 * 2**20
+MAX_CELLS = 10_000_000  # in a sheet; the library takes memory for each, empty or not
+_CHUNK = 4 * 2**20  # bytes of XML scanned at a time, to bound memory
 _ERROR_CELL = b' t="e"'
 
 
@@ -47,9 +47,9 @@ def read_sheets(data: bytes, file: str, keys: Collection[str], name: str | None)
             if name is None and loaded.visible != "visible":
                 continue
             sheet = _sheet(found, loaded.to_polars(), keys)
-            if not best or _merit(sheet) > _merit(best[0]):
+            if not best or _sheet_score(sheet) > _sheet_score(best[0]):
                 best = [sheet]
-            elif _merit(sheet) == _merit(best[0]) and sheet.header.num_known:
+            elif _sheet_score(sheet) == _sheet_score(best[0]) and sheet.header.num_known:
                 best.append(SourceSheet(found, sheet.header, sheet.body.clear()))  # only its name is needed
         return best
     except (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
@@ -57,7 +57,7 @@ def read_sheets(data: bytes, file: str, keys: Collection[str], name: str | None)
         raise InputError(Fault("the workbook is damaged or protected", remedy, file)) from None
 
 
-def _merit(sheet: SourceSheet) -> tuple[int, bool]:
+def _sheet_score(sheet: SourceSheet) -> tuple[int, bool]:
     return sheet.header.num_known, sheet.body.height > 0
 
 
@@ -68,7 +68,10 @@ def _sheet(name: str, cells: pl.DataFrame, keys: Collection[str]) -> SourceSheet
 
 
 def _as_shown(cell: pl.Expr) -> pl.Expr:
-    """Excel holds a time as a moment on its day zero (in 1899 or 1904), and 24:00 or later on its day one."""
+    """Turn a cell into the text that Excel shows.
+
+    Excel holds a time as a moment on its day zero (in 1899 or 1904), and 24:00 or later on its day one.
+    """
     return (
         cell.cast(pl.String)
         .str.replace(r"^(?:1899-12-3[01]|1904-01-01) (\d\d:)", "${1}")
@@ -88,12 +91,12 @@ def _checked_archive(data: bytes, file: str) -> bytes:
     strings = re.finditer(rb"(?s)<(?:\w+:)?si\b(?:/>|.*?</(?:\w+:)?si>)", archive.read(shared[0]) if shared else b"")
     lengths = pl.Series([found.end() - found.start() for found in strings], dtype=pl.Int64)
     sheets = [name for name in archive.namelist() if "worksheets/" in name.lower()]
-    has_errors = [_check_sheet(_pieces(archive, name), lengths, file) for name in sheets]
+    has_errors = [_check_sheet(_xml_chunks(archive, name), lengths, file) for name in sheets]
     return _errors_as_text(archive) if any(has_errors) else data
 
 
-def _pieces(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
-    """A sheet's XML, cut between rows."""
+def _xml_chunks(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
+    """Yield a sheet's XML in chunks, cut between rows."""
     with archive.open(name) as stream:
         rest = b""
         while chunk := stream.read(_CHUNK):
@@ -102,13 +105,13 @@ def _pieces(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
         yield rest
 
 
-def _check_sheet(pieces: Iterator[bytes], string_lengths: pl.Series, file: str) -> bool:
+def _check_sheet(chunks: Iterator[bytes], string_lengths: pl.Series, file: str) -> bool:
     """Hold a sheet to the limits, and say whether it has an error cell. Empty cells inside its corners take memory."""
     height = width = text_bytes = 0
     has_errors = False
-    for piece in pieces:
-        has_errors |= _ERROR_CELL in piece
-        xml = pl.Series([piece.decode("latin-1")])
+    for chunk in chunks:
+        has_errors |= _ERROR_CELL in chunk
+        xml = pl.Series([chunk.decode("latin-1")])
         places = xml.str.extract_all(r' r="[A-Z]+[0-9]+"[^>/]*><(?:[a-z]+:)?(?:v|f|is)[ >]').explode().drop_nulls()
         rows = places.str.extract("([0-9]{1,18})").cast(pl.Int64)
         height = max([height, *rows.top_k(1)])
@@ -127,7 +130,10 @@ def _column_number(letters: str) -> int:
 
 
 def _errors_as_text(archive: zipfile.ZipFile) -> bytes:
-    """The library reads a cell such as #REF! as empty, which would pass for a value left out on purpose."""
+    """Copy the workbook with its error cells turned into text.
+
+    The library reads a cell such as #REF! as empty, which would pass for a value left out on purpose.
+    """
     copy = io.BytesIO()
     with zipfile.ZipFile(copy, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as target:
         for name in dict.fromkeys(archive.namelist()):

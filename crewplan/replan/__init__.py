@@ -1,1 +1,1 @@
-"""Plans that start from earlier ones: re-plans, and the seam between months. See docs/replanning.md."""
+"""Plans that start from earlier ones: re-plans, and pairings that cross months. See docs/replanning.md."""

@@ -40,6 +40,8 @@ _Leg = dict[str, Any]
 
 @dataclass(frozen=True, eq=False)
 class Changes:
+    """The changes to legs and pairings between two runs."""
+
     legs: pl.DataFrame  # LEG_CHANGE_SCHEMA
     pairings: pl.DataFrame  # PAIRING_CHANGE_SCHEMA
 
@@ -64,6 +66,7 @@ def compare(
     new: CheckResult,
     causes: Mapping[Name, str] | None = None,
 ) -> Changes:
+    """List the changes to legs and pairings between two runs."""
     legs = compare_timetables(old_timetable, new_timetable)
     return Changes(legs, compare_plans(old, new, legs, causes))
 
@@ -172,21 +175,24 @@ def _pairings(checked: CheckResult, renamed: Mapping[str, str | None]) -> list[_
 
 
 def _successors(before: list[_Pairing], after: list[_Pairing]) -> dict[Name, _Pairing]:
-    """An old pairing's successor has its rank and base, and either its id and some of its work, or half of its work."""
+    """Match each old pairing to the new one that succeeds it, if any.
+
+    An old pairing's successor has its rank and base, and either its id and some of its work, or half of its work.
+    """
     operators = {(pairing.rank, leg_id): pairing for pairing in after for leg_id in pairing.operated}
     same = {(pairing.rank, pairing.base, pairing.steps): pairing for pairing in after}
-    offers = []
+    matches = []
     for was in before:
         shared = Counter(operators[key] for leg_id in sorted(was.operated) if (key := (was.rank, leg_id)) in operators)
-        if twin := same.get((was.rank, was.base, was.steps)):
-            offers.append(((True, was.name == twin.name, len(was.steps)), was, twin))
+        if identical := same.get((was.rank, was.base, was.steps)):
+            matches.append(((True, was.name == identical.name, len(was.steps)), was, identical))
         for pairing, number in shared.items():
-            is_namesake = was.name == pairing.name
-            if pairing.base == was.base and (is_namesake or 2 * number >= len(was.operated)):
-                offers.append(((False, is_namesake, number), was, pairing))
+            has_same_id = was.name == pairing.name
+            if pairing.base == was.base and (has_same_id or 2 * number >= len(was.operated)):
+                matches.append(((False, has_same_id, number), was, pairing))
     successors: dict[Name, _Pairing] = {}
     taken = set()
-    for _, was, pairing in sorted(offers, key=lambda offer: offer[0], reverse=True):
+    for _, was, pairing in sorted(matches, key=lambda match: match[0], reverse=True):
         if was.name not in successors and pairing.name not in taken:
             successors[was.name] = pairing
             taken.add(pairing.name)
@@ -194,6 +200,8 @@ def _successors(before: list[_Pairing], after: list[_Pairing]) -> dict[Name, _Pa
 
 
 class _Reasons:
+    """Words why each pairing changed."""
+
     def __init__(self, legs: pl.DataFrame, before: list[_Pairing], causes: Mapping[Name, str]) -> None:
         self._causes, self._details = causes, defaultdict(list)
         for leg_id, detail in legs.drop_nulls("old_leg_id").select("old_leg_id", "detail").rows():
@@ -213,11 +221,11 @@ class _Reasons:
     def of_new(self, pairing: _Pairing, was: _Pairing | None) -> list[str]:
         gained = sorted(pairing.operated - (was.operated if was else set()))
         added = [leg_id for leg_id in gained if leg_id in self._added]
-        givers = sorted(
+        sources = sorted(
             {self._operators[key] for leg_id in gained if (key := (pairing.rank, leg_id)) in self._operators}
         )
         reasons = [f"takes the added {some(added)}"] if added else []
-        return reasons + ([f"takes legs from {some(givers)}"] if givers else [])
+        return reasons + ([f"takes legs from {some(sources)}"] if sources else [])
 
 
 def _pairing_row(was: _Pairing | None, now: _Pairing | None, reasons: _Reasons) -> tuple[Any, ...]:

@@ -17,8 +17,8 @@ from crewplan.timetable import Timetable
 from crewplan.timetable.matching import match_legs
 from crewplan.timetable.parse.times import DAY
 
-# Monthly files may use the same ids again, so across the seam an id means the same leg only at about the same time.
-MAX_SHIFT_AT_SEAM = DAY // 2 - 1
+# Monthly files may use the same ids again, so across months an id means the same leg only at about the same time.
+MAX_SHIFT_ACROSS_MONTHS = DAY // 2 - 1  # minutes
 _PROBLEM = ("rules", "bases", "base_limits", "hook", "change_penalty")
 _SOURCE = ("source_file", "source_row")
 
@@ -66,6 +66,7 @@ def overhang(run: Earlier) -> pl.DataFrame:
 
 
 def refuse_unknown_ids(pairing_ids: Collection[str], checked: CheckResult) -> None:
+    """Raise `InputError` for each id that is not a pairing of the plan."""
     known = set(checked.legs["pairing_id"])
     faults = []
     for name in sorted(set(pairing_ids) - known):
@@ -90,7 +91,9 @@ def _candidates(checked: CheckResult, matches: Mapping[str, str]) -> Iterator[Ca
 def _carry_in(timetable: Timetable, run: Earlier, taken_ids: Collection[str]) -> tuple[Timetable, list[Candidate]]:
     rows, old = overhang(run), run.timetable
     _refuse_legs_of_both_months(old, timetable)
-    matches = match_legs(old.legs.filter(pl.col("leg_id").is_in(list(old.later))), timetable.legs, MAX_SHIFT_AT_SEAM)
+    matches = match_legs(
+        old.legs.filter(pl.col("leg_id").is_in(list(old.later))), timetable.legs, MAX_SHIFT_ACROSS_MONTHS
+    )
     timetable, names = _with_legs(timetable, old, set(rows["leg_id"]) - old.later)
     carried = [
         one._replace(hold=CARRIED, pairing_id=_free_name(one.pairing_id, taken_ids))
@@ -100,8 +103,11 @@ def _carry_in(timetable: Timetable, run: Earlier, taken_ids: Collection[str]) ->
 
 
 def _refuse_legs_of_both_months(old: Timetable, new: Timetable) -> None:
-    """As when a leg is retimed across midnight. Legs with no flight number are too alike to match by time here."""
-    matches = match_legs(old.legs.filter(old.is_planned), new.legs, MAX_SHIFT_AT_SEAM)
+    """Raise `InputError` if last month's plan covers a leg of this month, as when one is retimed across midnight.
+
+    Legs with no flight number are too alike to match by time here.
+    """
+    matches = match_legs(old.legs.filter(old.is_planned), new.legs, MAX_SHIFT_ACROSS_MONTHS)
     named = set(new.legs.drop_nulls("flight")["leg_id"])
     if twice := [was for was, now in matches.items() if was == now or now in named]:
         problem = f"last month's plan already covers {count(len(twice), 'leg')} of this month: {some(twice)}"
@@ -124,7 +130,7 @@ def _with_legs(timetable: Timetable, source: Timetable, leg_ids: Collection[str]
 
 
 def _without_unused(timetable: Timetable, held: pl.DataFrame) -> Timetable:
-    """Last month's legs leave with their pairing, or they would count towards this month's base limits."""
+    """Drop last month's legs that no held pairing flies, or they would count towards this month's base limits."""
     unused = timetable.earlier - set(held["leg_id"])
     return replace(
         timetable,

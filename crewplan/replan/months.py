@@ -1,4 +1,4 @@
-"""The seam between months. A pairing belongs to the first month that any of its legs departs in."""
+"""The boundary between months. A pairing belongs to the first month that any of its legs departs in."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,7 +14,8 @@ from crewplan.timetable import Timetable, read_timetable
 from crewplan.timetable.parse.dates import day_text, month_days
 from crewplan.timetable.parse.times import DAY
 
-DAYS_PER_DUTY = 2  # for rules that do not limit a pairing's length
+MAX_PAIRING_DAYS = 40  # the most that pairing.max_days and look_ahead_days allow
+DAYS_PER_DUTY = 2  # a duty and a long layover; assumed when the rules do not limit a pairing's length
 NO_BOUND = (
     "The search also covered the days around the month, so its bound is not one for the month's own pairings. "
     "look_ahead_days = 0, without carry-in, plans the month by itself."
@@ -26,29 +27,31 @@ def month_before(month: str) -> str:
 
 
 def longest_pairing_days(settings: Settings) -> int:
+    """The most days that a pairing can last under the rules, up to `MAX_PAIRING_DAYS`."""
     rules = settings.rules.pairing
     limits = [rules.max_days, rules.max_minutes and -(-rules.max_minutes // DAY)]
-    return min(min(filter(None, limits), default=DAYS_PER_DUTY * rules.max_duties), 40)
+    return min(min(filter(None, limits), default=DAYS_PER_DUTY * rules.max_duties), MAX_PAIRING_DAYS)
 
 
 def read_to_plan(files: Sequence[Path], settings: Settings) -> Timetable:
-    """The month, and whatever the files hold of its look-ahead."""
+    """Read the month, and whatever the files hold of its look-ahead."""
     timetable = _read(files, settings, 0)
     if not any(
         limit.max_block_hours is not None or limit.max_share is not None for limit in settings.base_limits.values()
     ):
         return timetable
     # The look-ahead's hours would count against the month's limits, so its legs only bring crews home.
-    is_ridden = pl.col("leg_id").is_in(list(timetable.later)) & ~pl.col("deadhead_only")
+    is_look_ahead = pl.col("leg_id").is_in(list(timetable.later)) & ~pl.col("deadhead_only")
     aboard = pl.Series(pilots_needed(timetable, settings.rules), dtype=pl.Int64)
     legs = timetable.legs.with_columns(
-        pilots=pl.when(is_ridden).then(aboard).otherwise("pilots"), deadhead_only=is_ridden | pl.col("deadhead_only")
+        pilots=pl.when(is_look_ahead).then(aboard).otherwise("pilots"),
+        deadhead_only=is_look_ahead | pl.col("deadhead_only"),
     )
     return replace(timetable, legs=legs)
 
 
 def read_to_check(files: Sequence[Path], settings: Settings) -> Timetable:
-    """The month, and the days on both sides that its plan's pairings may touch."""
+    """Read the month, and the days on both sides that its plan's pairings may touch."""
     return _read(files, settings, max(longest_pairing_days(settings), settings.look_ahead_days or 0))
 
 
@@ -60,7 +63,7 @@ def _read(files: Sequence[Path], settings: Settings, days_before: int) -> Timeta
 
 
 def within_month(outcome: Outcome, timetable: Timetable, settings: Settings) -> Outcome:
-    """Without the pairings that lie wholly in the look-ahead, which next month plans again."""
+    """Drop the pairings that lie wholly in the look-ahead, which next month plans again."""
     if not (timetable.earlier or timetable.later or timetable.flown):
         return outcome
     crews = {crew: _own_part(crew, plan, timetable) for crew, plan in outcome.crews.items()}
@@ -68,14 +71,14 @@ def within_month(outcome: Outcome, timetable: Timetable, settings: Settings) -> 
     for crew, plan in crews.items():
         ledger.enter(crew, plan.pairings)
     is_later = pl.col("leg").is_in(_numbers(timetable, timetable.later))
-    is_seam = bool(timetable.earlier or timetable.later)
+    crosses_months = bool(timetable.earlier or timetable.later)
     return replace(
         outcome,
         crews=crews,
         plan=outcome.plan.filter(~pl.col("leg_id").is_in(list(timetable.later)).all().over("rank", "pairing_id")),
         ledger=pl.concat([outcome.ledger.filter(~is_later), ledger.frame(list(crews)).filter(is_later)]),
         lower_bound=None,
-        bound_note=NO_BOUND if is_seam else outcome.bound_note,
+        bound_note=NO_BOUND if crosses_months else outcome.bound_note,
     )
 
 

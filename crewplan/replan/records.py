@@ -21,7 +21,7 @@ BROKEN_SCHEMA = pl.Schema(dict.fromkeys(("rank", "pairing_id", "hold", "outcome"
 
 
 class Earlier(NamedTuple):
-    """A finished run."""
+    """A finished run that a new one inherits from."""
 
     timetable: Timetable
     settings: Settings
@@ -52,7 +52,10 @@ class Inheritance:
 
     @property
     def plan(self) -> pl.DataFrame:
-        """In `PLAN_SCHEMA`. A pairing that is gone has one row without a leg, so that no new one takes its id."""
+        """The inherited plan in `PLAN_SCHEMA`.
+
+        A pairing that is gone has one row without a leg, so that no new one takes its id.
+        """
         gone = self.broken.filter(pl.col("outcome") != REROUTED).select("rank", "pairing_id")
         # Gaps in the numbering are ids that an earlier re-plan retired.
         number = pl.col("pairing_id").str.extract(r"^[A-Z]+-(\d{4,6})$").cast(pl.Int64)
@@ -64,5 +67,6 @@ class Inheritance:
         return pl.concat([self.legs.drop("hold"), gone, retired], how="diagonal")
 
     def commitments(self, change_penalty: float | None) -> Commitments:
+        """The pairings that the search must keep, the freeze, and the penalty for dropping any other."""
         held = self.legs.filter(pl.col("hold") != FREE).select("rank", "pairing_id")
         return Commitments(frozenset(held.rows()), self.freeze_until, change_penalty)

@@ -1,4 +1,4 @@
-"""Find a legal way on for a crew that has set out on a pairing which a change has broken."""
+"""Find a legal route for a crew that has set out on a pairing which a change has broken."""
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
@@ -7,17 +7,19 @@ from typing import NamedTuple
 from crewplan.checker.flown import Leg
 from crewplan.checker.pairing import PairingChecker
 
-Step = tuple[str, bool]  # a leg's id, and whether the crew deadheads on it
+LegStep = tuple[str, bool]  # a leg's id, and whether the crew deadheads on it
 
-WAYS_KEPT = 3  # to each airport, for each number of legs operated
+BEAM_WIDTH = 3  # routes to each airport, for each number of legs operated; each extension costs an audit
 # Breaches of an unfinished pairing that more legs can mend.
-_MENDABLE = {"plan.base_to_base", "rest.long_flight", "deadhead.max_in_row_at_ends", "hook"}
+_REPAIRABLE = {"plan.base_to_base", "rest.long_flight", "deadhead.max_in_row_at_ends", "hook"}
 
 
-class _Way(NamedTuple):
+class _Route(NamedTuple):
+    """A partial pairing of the beam search."""
+
     operated: int
     cost: float
-    steps: tuple[Step, ...]
+    steps: tuple[LegStep, ...]
     is_legal: bool
 
 
@@ -25,56 +27,62 @@ def reroute(
     checker: PairingChecker,
     rank: str,
     base: str,
-    flown: Sequence[Step],
+    flown: Sequence[LegStep],
     own: Collection[str],
-    rides: Sequence[Leg],
-) -> tuple[Step, ...] | None:
-    """A legal pairing that starts with `flown`, operates as many of its `own` legs as it can, and then costs least.
+    deadhead_legs: Sequence[Leg],
+) -> tuple[LegStep, ...] | None:
+    """Find a legal pairing that starts with `flown`, operates the most of its `own` legs, and then costs least.
 
-    It may deadhead on `rides`. This is a beam search, so it can miss a way that exists.
+    It may deadhead on `deadhead_legs`. This is a beam search, so it can miss a route that exists.
     """
     wanted = {base, *(checker.legs[leg_id].origin for leg_id in own)}
 
-    def judge(steps: tuple[Step, ...]) -> _Way | None:
+    def evaluate(steps: tuple[LegStep, ...]) -> _Route | None:
         audit = checker.audit(rank, base, steps)
-        if any(breach.rule not in _MENDABLE for breach in audit.breaches):
+        if any(breach.rule not in _REPAIRABLE for breach in audit.breaches):
             return None
         operated = sum(not deadhead for _, deadhead in steps)
-        return _Way(operated, audit.objective, steps, operated > 0 and not audit.breaches)
+        return _Route(operated, audit.objective, steps, operated > 0 and not audit.breaches)
 
-    start = judge(tuple(flown)) if flown else _Way(0, 0, (), is_legal=False)
+    start = evaluate(tuple(flown)) if flown else _Route(0, 0, (), is_legal=False)
     if start is None:
         return None
     station = checker.legs[flown[-1][0]].destination if flown else base
     # Flights straight to where the crew is wanted are few, and mostly enough.
-    for useful in ([leg for leg in rides if leg.destination in wanted], rides):
+    for useful in ([leg for leg in deadhead_legs if leg.destination in wanted], deadhead_legs):
         moves = sorted([*((checker.legs[leg_id], False) for leg_id in own), *((leg, True) for leg in useful)])
-        if ways := [way for way in _ways(start, station, moves, checker, judge) if way.is_legal]:
-            return min(ways, key=lambda way: (-way.operated, way.cost)).steps
+        if routes := [route for route in _beam_search(start, station, moves, checker, evaluate) if route.is_legal]:
+            return min(routes, key=lambda route: (-route.operated, route.cost)).steps
     return None
 
 
-def _ways(
-    start: _Way,
+def _beam_search(
+    start: _Route,
     station: str,
     moves: Iterable[tuple[Leg, bool]],
     checker: PairingChecker,
-    judge: Callable[[tuple[Step, ...]], _Way | None],
-) -> list[_Way]:
-    at: dict[str, list[_Way]] = defaultdict(list, {station: [start]})
+    evaluate: Callable[[tuple[LegStep, ...]], _Route | None],
+) -> list[_Route]:
+    """Extend `start` by each move in departure order, and return every route reached."""
+    at: dict[str, list[_Route]] = defaultdict(list, {station: [start]})
     for leg, deadhead in moves:
         landed = [
-            way for way in at[leg.origin] if not way.steps or checker.legs[way.steps[-1][0]].arrival <= leg.departure
+            route
+            for route in at[leg.origin]
+            if not route.steps or checker.legs[route.steps[-1][0]].arrival <= leg.departure
         ]
-        onward = (judge((*way.steps, (leg.leg_id, deadhead))) for way in _most_promising(landed))
+        onward = (evaluate((*route.steps, (leg.leg_id, deadhead))) for route in _beam(landed))
         at[leg.destination] += filter(None, onward)
-    return [way for ways in at.values() for way in ways]
+    return [route for routes in at.values() for route in routes]
 
 
-def _most_promising(ways: Iterable[_Way]) -> list[_Way]:
-    """The cheapest, and also the last found, which alone may be recent enough for a longest rest."""
+def _beam(routes: Iterable[_Route]) -> list[_Route]:
+    """Keep the cheapest routes for each number of legs operated, and also the last found.
+
+    The last alone may be recent enough for the limit on the longest rest.
+    """
     groups = defaultdict(list)
-    for way in ways:
-        groups[way.operated].append(way)
-    kept = (way for group in groups.values() for way in (*sorted(group)[:WAYS_KEPT], group[-1]))
+    for route in routes:
+        groups[route.operated].append(route)
+    kept = (route for group in groups.values() for route in (*sorted(group)[:BEAM_WIDTH], group[-1]))
     return list(dict.fromkeys(kept))

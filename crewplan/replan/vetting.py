@@ -1,4 +1,4 @@
-"""Put earlier pairings to the checker in a new timetable, so that those which are held are legal together."""
+"""Check earlier pairings against a new timetable, so that those which are held are legal together."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -7,7 +7,7 @@ from typing import NamedTuple
 import polars as pl
 
 from crewplan.checker.flown import Leg
-from crewplan.checker.limits.plan import base_loads, judge_base_loads
+from crewplan.checker.limits.plan import base_loads, check_base_loads
 from crewplan.checker.pairing import PairingChecker
 from crewplan.errors import Fault, InputError
 from crewplan.files.faults import some
@@ -23,7 +23,7 @@ from crewplan.replan.records import (
     REROUTED,
     STRANDED,
 )
-from crewplan.replan.rerouting import Step, reroute
+from crewplan.replan.rerouting import LegStep, reroute
 from crewplan.rules.cost_model import RANKS
 from crewplan.settings import Settings
 from crewplan.timetable import Timetable
@@ -39,7 +39,7 @@ class Candidate(NamedTuple):
     fleet: str
     report: int  # as it was planned
     hold: str
-    steps: tuple[Step, ...]
+    steps: tuple[LegStep, ...]
     cancelled: tuple[str, ...]
 
 
@@ -50,26 +50,29 @@ class Vetted(NamedTuple):
 
 
 def vet(candidates: Iterable[Candidate], timetable: Timetable, settings: Settings, freeze_until: int | None) -> Vetted:
-    """Where held pairings compete for a leg or a seat, the firmer hold wins, and then the earlier report."""
-    desk = _Desk(timetable, settings, freeze_until)
-    in_order = sorted(map(desk.frozen_if_due, candidates), key=lambda one: (HOLDS.index(one.hold), one.report))
+    """Keep the earlier pairings that are still legal, and reroute or release the others.
+
+    Where held pairings compete for a leg or a seat, the firmer hold wins, and then the earlier report.
+    """
+    state = _KeptPairings(timetable, settings, freeze_until)
+    in_order = sorted(map(state.frozen_if_due, candidates), key=lambda one: (HOLDS.index(one.hold), one.report))
     broken = []
     for candidate in in_order:
-        if breach := desk.breach_of(candidate):
+        if breach := state.breach_of(candidate):
             broken.append((candidate, breach))
         else:
-            desk.keep(candidate)
-    rows = [(one.rank, one.pairing_id, one.hold, *desk.settle(one, breach)) for one, breach in broken]
-    desk.refuse_overloads()
-    legs = [(*one[:3], *step, one.hold) for one in desk.kept for step in one.steps]
+            state.keep(candidate)
+    rows = [(one.rank, one.pairing_id, one.hold, *state.resolve(one, breach)) for one, breach in broken]
+    state.refuse_overloads()
+    legs = [(*one[:3], *step, one.hold) for one in state.kept for step in one.steps]
     return Vetted(
         pl.DataFrame(legs, HELD_SCHEMA, orient="row"),
         pl.DataFrame(rows, BROKEN_SCHEMA, orient="row"),
-        frozenset(desk.flown),
+        frozenset(state.flown),
     )
 
 
-class _Desk:
+class _KeptPairings:
     """The pairings kept so far, and the legs and seats that the held ones take."""
 
     def __init__(self, timetable: Timetable, settings: Settings, freeze_until: int | None) -> None:
@@ -77,12 +80,12 @@ class _Desk:
         self._settings, self._legs = self._checker.settings, self._checker.legs
         self._earlier, self._freeze_until = timetable.earlier, freeze_until
         self._operators: dict[tuple[str, str], str] = {}
-        self._riders: Counter[str] = Counter()
+        self._deadheads: Counter[str] = Counter()
         self.kept: list[Candidate] = []
         self.flown: set[tuple[str, str]] = set()
 
     def frozen_if_due(self, one: Candidate) -> Candidate:
-        """A retiming can bring a pairing's report before the freeze."""
+        """Freeze the pairing if it reports before the freeze, as planned or after a retiming."""
         if self._freeze_until is None or one.hold == CARRIED:
             return one
         report = one.report
@@ -91,6 +94,7 @@ class _Desk:
         return one._replace(hold=FROZEN) if report < self._freeze_until else one
 
     def breach_of(self, one: Candidate) -> str | None:
+        """Why the pairing cannot be kept, or None if it can."""
         if one.cancelled:
             return "; ".join(f"leg {leg_id} cancelled" for leg_id in one.cancelled)
         if one.base not in self._settings.bases:
@@ -108,16 +112,16 @@ class _Desk:
         self.kept.append(one)
         for leg_id, deadhead in () if one.hold == FREE else one.steps:
             if deadhead:
-                self._riders[leg_id] += 1
+                self._deadheads[leg_id] += 1
             else:
                 self._operators[leg_id, one.rank] = one.pairing_id
 
-    def settle(self, one: Candidate, breach: str) -> tuple[str, str, str]:
-        """A broken pairing's outcome, its breach, and the outcome in words."""
+    def resolve(self, one: Candidate, breach: str) -> tuple[str, str, str]:
+        """Reroute, release or strand a broken pairing. Returns the outcome, its breach, and the outcome in words."""
         if one.hold not in (CARRIED, FROZEN):
             return RELEASED, breach, "its legs are planned afresh"
         flown = self._flown_part(one)
-        if steps := self._way_on(one, flown):
+        if steps := self._reroute(one, flown):
             self.keep(one._replace(steps=steps))
             listed = " ".join(f"{leg_id}(DH)" if deadhead else leg_id for leg_id, deadhead in steps)
             return REROUTED, breach, f"its crew now flies {listed}"
@@ -131,28 +135,29 @@ class _Desk:
         return STRANDED, breach, f"{done}; no legal way home from {last.destination} was found: arrange one"
 
     def refuse_overloads(self) -> None:
+        """Raise `InputError` if the held pairings by themselves break a hard base limit."""
         held = (self._checker.audit(one.rank, one.base, one.steps) for one in self.kept if one.hold != FREE)
         loads = base_loads(held if self._settings.base_limits else (), self._legs.values(), self._settings)
         remedy = "Raise the limit, give it an excess price, or lock and freeze less"
         faults = [
             Fault(f"the pairings that are locked, frozen or carried in break a limit: {found.breach.message}", remedy)
-            for found in judge_base_loads(loads, self._settings)[1]
+            for found in check_base_loads(loads, self._settings)[1]
         ]
         if faults:
             raise InputError(*faults)
 
-    def _flown_part(self, one: Candidate) -> list[Step]:
+    def _flown_part(self, one: Candidate) -> list[LegStep]:
         """The past legs that the crew can have reached."""
         flown, station, landed = [], one.base, None
         for leg, deadhead in sorted((self._legs[leg_id], deadhead) for leg_id, deadhead in one.steps):
             is_reached = leg.origin == station and (landed is None or landed <= leg.departure)
-            rides = deadhead or not self._can_operate(one, leg)
-            if self._is_past(leg) and is_reached and (not rides or self._has_seat(leg)):
-                flown.append((leg.leg_id, rides))
+            is_deadhead = deadhead or not self._can_operate(one, leg)
+            if self._is_past(leg) and is_reached and (not is_deadhead or self._has_seat(leg)):
+                flown.append((leg.leg_id, is_deadhead))
                 station, landed = leg.destination, leg.arrival
         return flown
 
-    def _way_on(self, one: Candidate, flown: Sequence[Step]) -> tuple[Step, ...] | None:
+    def _reroute(self, one: Candidate, flown: Sequence[LegStep]) -> tuple[LegStep, ...] | None:
         first = self._legs[(flown or one.steps)[0][0]] if one.steps else None
         if first is None or first.origin != one.base or one.base not in self._settings.bases:
             return None
@@ -162,12 +167,12 @@ class _Desk:
             if not deadhead and not self._is_past(self._legs[leg_id]) and self._can_operate(one, self._legs[leg_id])
         ]
         ends = first.departure + (longest_pairing_days(self._settings) + 1) * DAY
-        rides = [
+        deadhead_legs = [
             leg
             for leg in self._legs.values()
             if first.departure <= leg.departure <= ends and not self._is_past(leg) and self._has_seat(leg)
         ]
-        return reroute(self._checker, one.rank, one.base, flown, own, rides)
+        return reroute(self._checker, one.rank, one.base, flown, own, deadhead_legs)
 
     def _is_past(self, leg: Leg) -> bool:
         return leg.leg_id in self._earlier or (self._freeze_until is not None and leg.departure < self._freeze_until)
@@ -177,4 +182,4 @@ class _Desk:
         return is_needed and leg.fleet == one.fleet
 
     def _has_seat(self, leg: Leg) -> bool:
-        return leg.seats is None or leg.aboard + self._riders[leg.leg_id] < leg.seats
+        return leg.seats is None or leg.aboard + self._deadheads[leg.leg_id] < leg.seats

@@ -15,7 +15,7 @@ COLUMNS = (
 
 
 def changes_csv(changes: Changes) -> str:
-    """The pairings that crews must be told of, then the legs that changed, each in order of time."""
+    """The text of changes.csv: the pairings that differ, then the legs that changed, each in order of time."""
     pairings = changes.pairings.filter(pl.col("change") != "kept").with_columns(
         subject=pl.lit("pairing"),
         starts=iso_utc(pl.col("report")),

@@ -46,7 +46,7 @@ def with_change(pairings: pl.DataFrame, comparison: Comparison | None) -> pl.Dat
 
 
 def changes_data(comparison: Comparison) -> dict[str, Any]:
-    """For the page, where kept pairings are only counted."""
+    """The comparison as data for the page, where kept pairings are only counted."""
     changes = comparison.changes
     return {
         "run_id": comparison.run_id,
@@ -70,7 +70,7 @@ def change_figures(comparison: Comparison) -> list[Figure]:
 
 
 def changes_sheet(comparison: Comparison | None) -> Sheet:
-    """The pairings that differ, then the legs that do. A fresh plan has the headers alone."""
+    """The Changes sheet: the pairings that differ, then the legs. A fresh plan has the headers alone."""
     changes = (
         comparison.changes if comparison else Changes(LEG_CHANGE_SCHEMA.to_frame(), PAIRING_CHANGE_SCHEMA.to_frame())
     )

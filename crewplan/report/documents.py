@@ -13,18 +13,19 @@ log = logging.getLogger("crewplan")
 
 
 def write_page(report: Report, workings: Workings, comparison: Comparison | None, folder: Path) -> Path:
+    """Write report.html and return its path."""
     return _write(folder / PAGE_FILE, page_html(report, workings, comparison), report.run_id)
 
 
 def write_workbook(report: Report, comparison: Comparison | None, folder: Path) -> Path | None:
-    """A workbook is handed on, so a rejected plan gets none."""
+    """Write plan.xlsx and return its path. A workbook is handed on, so a rejected plan gets none."""
     if not report.checked.is_legal:
         return None
     return _write(folder / WORKBOOK_FILE, plan_workbook(report, comparison), report.run_id)
 
 
 def _write(file: Path, content: str | bytes, run_id: str) -> Path:
-    """Excel holds on to a workbook that it has open. The new one then goes beside it."""
+    """Replace the file, or write beside it if that fails, as when Excel has it open. Returns the path written."""
     try:
         replace_file(file, content)
     except OSError as error:

@@ -23,7 +23,7 @@ CHANGES_FILE, PAGE_FILE, WORKBOOK_FILE = "changes.csv", "report.html", "plan.xls
 
 
 def plan_csv(checked: CheckResult, timetable: Timetable) -> str:
-    """A row for each leg of each pairing, in flown order."""
+    """The text of plan.csv: a row for each leg of each pairing, in flown order."""
     flights = timetable.legs.select(
         "leg_id", "flight", "origin", "destination", iso_utc(pl.col("departure", "arrival"))
     )
@@ -31,7 +31,7 @@ def plan_csv(checked: CheckResult, timetable: Timetable) -> str:
 
 
 def prepare_folder(folder: Path, names: Collection[str] = (PLAN_FILE, SUMMARY_FILE, CHANGES_FILE)) -> None:
-    """Find out now, and not after the search, that the results cannot be written."""
+    """Make the output folder, and raise `InputError` now, not after the search, if it cannot be written to."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -46,7 +46,10 @@ def prepare_folder(folder: Path, names: Collection[str] = (PLAN_FILE, SUMMARY_FI
 
 
 def write_files(report: Report, folder: Path) -> None:
-    """A plan with a breach is not written, and an earlier run's is moved aside so that it is not taken for this one."""
+    """Write plan.csv, changes.csv and summary.json.
+
+    A plan with a breach is not written, and an earlier run's is moved aside so that it is not taken for this one.
+    """
     folder.mkdir(parents=True, exist_ok=True)
     if report.checked.is_legal:
         replace_file(folder / PLAN_FILE, plan_csv(report.checked, report.timetable))
@@ -64,7 +67,10 @@ def write_files(report: Report, folder: Path) -> None:
 
 
 def written_files(folder: Path, report: Report) -> list[Path]:
-    """What a run that has just ended wrote. Its page and workbook follow summary.json, so an older one is not its."""
+    """List the files that a run which has just ended wrote.
+
+    Its page and workbook follow summary.json, so an older one is another run's.
+    """
     first = [folder / name for name in (PLAN_FILE, CHANGES_FILE, SUMMARY_FILE) if (folder / name).is_file()]
     since = max((file.stat().st_mtime_ns for file in first), default=0)
     documents = [folder / PAGE_FILE, folder / WORKBOOK_FILE]
@@ -82,7 +88,7 @@ def earlier_plan_file(folder: Path, run_id: str) -> Path:
 
 
 def replace_file(file: Path, content: str | bytes) -> None:
-    """A reader sees the old file or the new one, never half of one."""
+    """Write a file atomically: a reader sees the old file or the new one, never half of one."""
     draft = file.with_name(f".{file.name}.{uuid.uuid4().hex}")
     try:
         draft.write_bytes(content.encode() if isinstance(content, str) else content)

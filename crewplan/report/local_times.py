@@ -10,7 +10,7 @@ from crewplan.checker.clocks import DAY, Clocks
 from crewplan.timetable.model import Timetable
 
 # Reports and releases lie outside the first departure and the last arrival.
-_MARGIN = 3 * DAY
+_MARGIN = 3 * DAY  # minutes
 
 
 class LocalTimes:

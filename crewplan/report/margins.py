@@ -30,7 +30,10 @@ class Tightest(NamedTuple):
 
 
 class Margins(NamedTuple):
-    """Ranks often fly the same legs, and limits do not depend on rank, so such pairings share one list."""
+    """Every pairing's tightest margins.
+
+    Ranks often fly the same legs, and limits do not depend on rank, so such pairings share one list.
+    """
 
     rules: list[Rule]
     lists: list[list[Tightest]]
@@ -38,6 +41,7 @@ class Margins(NamedTuple):
 
 
 def margins_of(report: Report) -> Margins:
+    """Audit the plan's pairings again, and keep each one's tightest margin to each rule."""
     # A hook has no margin, and its file may be gone by the time that a report is written again.
     checker = PairingChecker(report.timetable, report.settings.model_copy(update={"hook": None}))
     flown = report.checked.legs.drop_nulls("duty").group_by("rank", "pairing_id", "base", maintain_order=True)

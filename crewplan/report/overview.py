@@ -36,7 +36,7 @@ def headline(report: Report) -> Summary:
 
 
 def uncovered_legs(report: Report) -> pl.DataFrame:
-    """leg_id, reason and ranks: one row for a leg that several ranks miss for the same reason."""
+    """The uncovered legs as leg_id, reason and ranks. Ranks that miss a leg for one reason share a row."""
     return report.uncovered.group_by("leg_id", "reason", maintain_order=True).agg(ranks=pl.col("rank").str.join(", "))
 
 
@@ -46,7 +46,7 @@ def full_legs(report: Report) -> pl.DataFrame:
 
 
 def attention(report: Report) -> list[Attention]:
-    """The most urgent first."""
+    """List what needs the planner's attention, the most urgent first."""
     checked, found = report.checked, []
     if not checked.is_legal:
         text = f"The checker found {_count(checked.breaches.height, 'breach', 'es')} and rejected this plan."
@@ -65,7 +65,10 @@ def attention(report: Report) -> list[Attention]:
 
 
 def _about_the_plan_first(report: Report) -> list[str]:
-    """The timetable's warnings recur in every run, and must not push a broken lock off the first screen."""
+    """The report's warnings, with the timetable's last.
+
+    The timetable's warnings recur in every run, and must not push a broken lock off the first screen.
+    """
     return sorted(report.warnings, key=lambda warning: warning in report.timetable.warnings)
 
 

@@ -82,7 +82,7 @@ class Report:
 
     @property
     def uncovered(self) -> pl.DataFrame:
-        """leg_id, rank and reason."""
+        """Each leg and rank that lacks a pilot, as leg_id, rank and reason."""
         found = self.plan.uncovered
         reasons = found.with_columns(self.timetable.legs["leg_id"].gather(found["leg"])).drop("leg")
         listed = self.checked.uncovered.join(reasons, on=["leg_id", "rank"], how="left", maintain_order="left")

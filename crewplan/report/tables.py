@@ -15,7 +15,7 @@ from crewplan.report.text import markdown_text
 from crewplan.settings import Settings
 from crewplan.timetable.writing import iso_utc
 
-MAX_ROWS = 25
+MAX_ROWS = 25  # lines of one list, about a screenful; the files hold the rest
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,7 @@ Block = Grid | str
 
 
 def run_blocks(report: Report) -> list[Block]:
+    """The short report of a run."""
     checked = report.checked
     blocks = _findings(checked, report.uncovered, report.settings, "summary.json")
     if (savings := report.savings) is not None:
@@ -49,6 +50,7 @@ def run_blocks(report: Report) -> list[Block]:
 
 
 def change_blocks(changes: Changes, rest_in: str = "changes.csv") -> list[Block]:
+    """The lines that list a re-plan's changes, and their totals."""
     lines = [
         f"{row['change'].capitalize()}: {row['rank']} pairing {_renaming(row['old_pairing_id'], row['pairing_id'])} "
         f"({row['difference']:+,.2f}): {row['reason']}"
@@ -63,7 +65,8 @@ def change_blocks(changes: Changes, rest_in: str = "changes.csv") -> list[Block]
 
 
 def check_blocks(checked: CheckResult, settings: Settings) -> list[Block]:
-    return [*_findings(checked, checked.uncovered, settings, "--json", most_rows=None), _verdict(checked)]
+    """The short report of `crewplan check`."""
+    return [*_findings(checked, checked.uncovered, settings, "--json", max_rows=None), _verdict(checked)]
 
 
 def cost_table(checked: CheckResult, settings: Settings) -> Grid:
@@ -97,7 +100,7 @@ def markdown(blocks: Iterable[Block]) -> str:
 
 
 def _findings(
-    checked: CheckResult, uncovered: pl.DataFrame, settings: Settings, rest_in: str, most_rows: int | None = MAX_ROWS
+    checked: CheckResult, uncovered: pl.DataFrame, settings: Settings, rest_in: str, max_rows: int | None = MAX_ROWS
 ) -> list[Block]:
     blocks: list[Block] = []
     if checked.pairings.height:
@@ -109,7 +112,7 @@ def _findings(
         for row in gaps.to_dicts()
     ]
     blocks += _first_of(lines, MAX_ROWS, rest_in)
-    return blocks + _first_of([_breach_line(*row) for row in checked.breaches.rows()], most_rows, rest_in)
+    return blocks + _first_of([_breach_line(*row) for row in checked.breaches.rows()], max_rows, rest_in)
 
 
 def _renaming(*ids: str | None) -> str:

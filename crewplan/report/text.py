@@ -9,7 +9,7 @@ _MARKDOWN_ESCAPES = {ord(mark): f"\\{mark}" for mark in string.punctuation} | {o
 
 
 def printable(text: str) -> str:
-    """One line that a terminal shows and does not obey."""
+    """Escape control characters, so that a terminal shows the text on one line and does not obey it."""
     return _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
 
 

@@ -15,7 +15,7 @@ _PRESET_FOLDER = Path(__file__).parent / "presets"
 
 
 def load_rules(name_or_path: str | Path | Mapping[str, Any]) -> RuleSet:
-    """A preset, a TOML file, or a mapping laid out like such a file."""
+    """Load a rule set from a preset, a TOML file, or a mapping laid out like such a file."""
     data = dict(name_or_path) if isinstance(name_or_path, Mapping) else {"extends": name_or_path}
     return validate(with_ancestors(Document(data), Path()), RuleSet, also_known=["extends"])
 
@@ -49,5 +49,5 @@ def _find(rules: Document, folder: Path) -> Path:
 
 
 def beside(folder: Path, name: str | Path) -> Path:
-    """A path as written in a file in that folder."""
+    """Resolve a path that was written in a file in `folder`."""
     return folder / os.path.expanduser(name)

@@ -13,9 +13,11 @@ from pydantic import AfterValidator, Field, model_validator
 from crewplan.files.field_types import Amount, Clock, Count, Minutes, Section
 from crewplan.rules.cost_model import Costs
 
+_MAX_LIKELY_HOURS = 56  # a rest of this many minutes or fewer is too short to be real, so hours were meant
+
 
 def _not_hours(minutes: int) -> int:
-    if 0 < minutes <= 56:
+    if 0 < minutes <= _MAX_LIKELY_HOURS:
         raise ValueError(f'this is a rest of {minutes} minutes; for hours write "{minutes}:00"')
     return minutes
 

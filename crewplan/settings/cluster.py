@@ -9,7 +9,7 @@ from crewplan.files.field_types import Section
 
 
 class ClusterOptions(Section):
-    """How the search is divided, and where the pieces run."""
+    """How the search is divided, and where the work items run."""
 
     scheduler: str | None = None
     """A Dask scheduler, as `tcp://host:8786` or `tls://host:8786`. Without one, this machine does the work."""

@@ -41,10 +41,10 @@ class Reading(NamedTuple):
 def load_settings(
     config: Path | None, *, defaults: Settings | None = None, variant: Document | None = None, **flags: Any
 ) -> Settings:
-    """Flags that are not None override the file, which overrides `defaults`. Every fault is reported in one pass.
+    """Load and validate the settings. Every fault is reported in one pass.
 
-    A `rules` flag replaces what the file's `[rules]` extends, and keeps the file's changes to it. A scenario's
-    `variant` overrides the flags.
+    Flags that are not None override the file, which overrides `defaults`. A `rules` flag replaces what the file's
+    `[rules]` extends, and keeps the file's changes to it. A scenario's `variant` overrides the flags.
     """
     file, given = _from_file(config), _from_flags(flags)
     if variant:
@@ -69,7 +69,7 @@ def load_settings(
 
 
 def load_reading(config: Path | None, **flags: Any) -> Reading:
-    """Only what is needed to read a timetable, so no bases or rules have to be given."""
+    """Load only what is needed to read a timetable, so no bases or rules have to be given."""
     settings = load_without_crews(config, **flags)
     return Reading(settings.times, settings.month, settings.timetable)
 
@@ -93,7 +93,7 @@ def _from_flags(flags: Mapping[str, Any]) -> Document:
 
 
 def _tidied(document: Document) -> Document:
-    """With `rules = NAME` written out as a table that extends it."""
+    """Respell the document as the schema does, with `rules = NAME` written out as a table that extends it."""
     document = tidy(document, Settings, _SHORTCUTS)
     rules = document.data.get("rules", {})
     if not isinstance(rules, dict):
@@ -134,7 +134,7 @@ def _rule_layers(source: Document) -> list[Document]:
 
 
 def _with_paths_from(folder: Path, data: dict[str, Any]) -> dict[str, Any]:
-    """Paths in a file start from its folder. They are made absolute, as a stored run may resume from anywhere."""
+    """Make the file's paths absolute, starting from its folder, as a stored run may resume from anywhere."""
 
     def place(value: Any) -> Any:
         if isinstance(value, list):

@@ -10,7 +10,7 @@ from crewplan.errors import Fault, InputError
 from crewplan.files.toml import Document, fold, read_toml
 from crewplan.rules.loading import beside
 
-MAX_SCENARIOS = 100
+MAX_SCENARIOS = 100  # in a file; each is a whole run, and all are read before any is planned
 # Scenarios are compared on the same legs, and share a warehouse and a cluster.
 _SHARED = ("times", "month", "timetable", "warehouse", "out", "scheduler", "wait_seconds")
 _FOLDER_NAME = re.compile(r"\w([\w +.,=%-]{0,58}[\w%+])?")
@@ -19,6 +19,7 @@ _EXAMPLE = "Start each scenario with its name in brackets, such as [easa], and p
 
 
 def read_scenarios(path: Path) -> dict[str, Document]:
+    """Read each scenario's settings by name. Raises `InputError` with every fault."""
     if path.suffix.lower() in (".csv", ".xlsx", ".xls"):
         raise InputError(Fault("scenarios are written in TOML, like crewplan.toml", _EXAMPLE, str(path)))
     file = read_toml(path)
@@ -54,7 +55,7 @@ def _keys(value: object) -> list[str]:
 
 
 def _placed(folder: Path, table: dict[str, Any]) -> dict[str, Any]:
-    """A rule file or a hook is found beside the scenarios file."""
+    """Make the paths of a rule file and a hook absolute, starting from the scenarios file's folder."""
 
     def place(key: str, value: Any) -> Any:
         if fold(key) == "rules" and isinstance(value, dict):

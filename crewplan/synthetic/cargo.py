@@ -13,11 +13,11 @@ from crewplan.synthetic.legs import SyntheticLeg, to_frame
 BASE = "TPE"
 FIRST_DAY = date(2026, 5, 1)  # no airport here changes its clocks within weeks of May
 NUM_DAYS = 31
-PASSENGER_MARGIN_DAYS = 4
-SEATS = 4
-THREE_PILOTS_OVER = 8 * 60
-FOUR_PILOTS_OVER = 10 * 60
-BASE_TURN = 180
+PASSENGER_MARGIN_DAYS = 4  # either side of the month, so that crews can reach its first legs and get home
+SEATS = 4  # crew places on a freighter, few enough that deadheads compete for them
+THREE_PILOTS_OVER = 8 * 60  # minutes of block; longer legs carry a relief pilot
+FOUR_PILOTS_OVER = 10 * 60  # minutes of block; longer legs carry two
+BASE_TURN = 180  # minutes to unload and load an aircraft between round trips
 
 # Stops between leaving the base and returning, and flights a week. Most long routes come home another way, or into
 # the wind with a larger crew, so relief pilots are left where they are not needed and compete for the spare seats.

@@ -20,7 +20,7 @@ from crewplan.synthetic.lines import Line, Trip, fly_line
 CONFIG_NAME = "crewplan.toml"
 EXAMPLE_BASE = "ORD"
 EXAMPLE_MONDAY = date(2026, 6, 1)
-EXAMPLE_TURN = 50
+EXAMPLE_TURN = 50  # minutes on the ground, enough for a crew to stay with its aircraft
 # For each aircraft: its trips' stops, first departure on the base's clock, and weekdays off.
 EXAMPLE_WEEK: dict[str, list[tuple[str, int, set[int]]]] = {
     "SYNTH01": [
@@ -34,7 +34,7 @@ EXAMPLE_WEEK: dict[str, list[tuple[str, int, set[int]]]] = {
 
 @dataclass(frozen=True)
 class Example:
-    """The files written."""
+    """The files that a demo or an example was written to."""
 
     timetables: list[Path]
     config: Path

@@ -9,9 +9,9 @@ import airportsdata
 
 DAY = 1440
 EARTH_RADIUS_KM = 6371
-CRUISE_KMH = 830
-WESTERLY_KMH = 65
-TAXI_AND_CLIMB_MINUTES = 35
+CRUISE_KMH = 830  # a typical jet's airspeed
+WESTERLY_KMH = 65  # the prevailing wind, which makes westbound legs longer
+TAXI_AND_CLIMB_MINUTES = 35  # added to every leg, whatever its distance
 
 
 @cache

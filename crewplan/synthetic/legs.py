@@ -11,7 +11,7 @@ from crewplan.timetable.model import LEG_SCHEMA
 
 
 class SyntheticLeg(NamedTuple):
-    """Times are minutes since 1970 in UTC."""
+    """A generated leg. Times are minutes since 1970 in UTC."""
 
     flight: str
     origin: str

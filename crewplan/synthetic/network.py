@@ -8,15 +8,15 @@ from crewplan.synthetic.geography import DAY, block_minutes, utc_offset
 from crewplan.synthetic.legs import SyntheticLeg
 from crewplan.synthetic.lines import Line, Trip
 
-SHORTEST_LEG, LONGEST_LEG = 45, 330
-SHORTEST_TURN, LONGEST_TURN = 40, 70
+MIN_BLOCK, MAX_BLOCK = 45, 330  # minutes of block: the range of a narrow-body fleet
+MIN_TURN, MAX_TURN = 40, 70  # minutes on the ground, as is usual for such a fleet
 CURFEW = 23 * 60 + 55  # with the 06:00 start, it keeps every leg clear of the hours that a clock change touches
 CREW_NIGHT = 12 * 60  # ground time in which the inbound crew can rest and take the aircraft out again
-MAX_LEGS = 8
-ATTEMPTS = 12
+MAX_DAILY_LEGS = 8  # in an aircraft's day, as on a busy short-haul line
+ATTEMPTS = 12  # round trips drawn to fill a day; more than fit, since some draws are refused
 
-OUTSTATION_NIGHT_SHARE = 0.6
-SHORT_NIGHT_SHARE = 0.5
+OUTSTATION_NIGHT_SHARE = 0.6  # of aircraft, which stay the night away from a hub and so make layovers
+SHORT_NIGHT_SHARE = 0.5  # of those nights, which may be too short for the inbound crew to rest
 # Stops between leaving a hub and returning to it.
 SHAPES: dict[tuple[str, ...], float] = {
     ("spoke",): 68,
@@ -53,14 +53,14 @@ class RouteNetwork:
         return line
 
     def _hub_line(self, hub: str) -> Line:
-        return self._fill_day(hub, self._morning(hub), CURFEW - self._ahead[hub], MAX_LEGS)
+        return self._fill_day(hub, self._morning(hub), CURFEW - self._ahead[hub], MAX_DAILY_LEGS)
 
     def _outstation_line(self, hub: str) -> Line:
-        """In from an outstation in the morning, and out to it again at night. Empty when that does not fit."""
+        """Build a line that comes in from an outstation in the morning and returns at night; empty if none fits."""
         # A short night needs a second crew, which a daytime flight must bring in and take home.
         is_short = self._dice.chance(SHORT_NIGHT_SHARE)
-        station = self._next_stop(hub, list(self._day_trips) if is_short else self._airports["spoke"], LONGEST_LEG)
-        if station is None or not _in_range(station, hub, LONGEST_LEG):
+        station = self._next_stop(hub, list(self._day_trips) if is_short else self._airports["spoke"], MAX_BLOCK)
+        if station is None or not _in_range(station, hub, MAX_BLOCK):
             return []
         inbound = self._timed([station, hub], self._morning(station))
         latest = CURFEW - self._ahead[station]
@@ -74,38 +74,41 @@ class RouteNetwork:
         if is_short:
             self._day_trips[station].is_optional = False
         leave_by = max(ready, min(leave_by, CURFEW - self._ahead[hub]))
-        middle = self._fill_day(hub, ready, leave_by - SHORTEST_TURN, MAX_LEGS - 2)
+        middle = self._fill_day(hub, ready, leave_by - MIN_TURN, MAX_DAILY_LEGS - 2)
         if middle:
-            ready = middle[-1].legs[-1].arrival + SHORTEST_TURN
+            ready = middle[-1].legs[-1].arrival + MIN_TURN
         outbound = self._timed([hub, station], self._dice.minutes(max(ready, leave_by - 90), leave_by))
         return [Trip(inbound), *middle, Trip(outbound)]
 
-    def _fill_day(self, hub: str, start: int, end: int, most_legs: int) -> Line:
+    def _fill_day(self, hub: str, start: int, end: int, max_legs: int) -> Line:
         """Round trips from the hub, one after another between two times."""
         trips = []
         for _ in range(ATTEMPTS):
             legs = self._timed(self._draw_stops(hub, end - start), start)
-            if legs and len(legs) <= most_legs and legs[-1].arrival <= end and all(map(self._in_hours, legs)):
+            if legs and len(legs) <= max_legs and legs[-1].arrival <= end and all(map(self._in_hours, legs)):
                 trips.append(Trip(legs, is_optional=True))
                 self._record(trips[-1])
-                most_legs -= len(legs)
+                max_legs -= len(legs)
                 start = legs[-1].arrival + self._turn()
         return trips
 
     def _draw_stops(self, hub: str, minutes: int) -> list[str]:
         """A round trip that is likely to fit in the time, or nothing."""
         shape = self._dice.pick(SHAPES)
-        longest = min(LONGEST_LEG, (minutes - SHORTEST_TURN * len(shape)) // (len(shape) + 1))
+        longest = min(MAX_BLOCK, (minutes - MIN_TURN * len(shape)) // (len(shape) + 1))
         stops = [hub]
         for kind in shape:
             stop = self._next_stop(stops[-1], self._airports[kind], longest)
             if stop is None:
                 return []
             stops.append(stop)
-        return [*stops, hub] if _in_range(stops[-1], hub, LONGEST_LEG) else []
+        return [*stops, hub] if _in_range(stops[-1], hub, MAX_BLOCK) else []
 
     def _next_stop(self, origin: str, airports: list[str], longest: int) -> str | None:
-        """Airports without service come first; otherwise large and near ones are the likeliest."""
+        """Draw the next airport within range, or None if there is none.
+
+        Airports without service come first; otherwise large and near ones are the likeliest.
+        """
         weights = {
             airport: 1 / ((rank + 10) * block_minutes(origin, airport) ** 2)
             for rank, airport in enumerate(airports)
@@ -138,8 +141,8 @@ class RouteNetwork:
         return self._dice.minutes(6 * 60, 8 * 60 + 30) - self._ahead[airport]
 
     def _turn(self) -> int:
-        return self._dice.minutes(SHORTEST_TURN, LONGEST_TURN)
+        return self._dice.minutes(MIN_TURN, MAX_TURN)
 
 
 def _in_range(origin: str, destination: str, longest: int) -> bool:
-    return origin != destination and SHORTEST_LEG <= block_minutes(origin, destination) <= longest
+    return origin != destination and MIN_BLOCK <= block_minutes(origin, destination) <= longest

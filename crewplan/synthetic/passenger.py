@@ -14,8 +14,8 @@ from crewplan.synthetic.lines import Line, fly_line
 from crewplan.synthetic.network import RouteNetwork
 from crewplan.synthetic.regions import REGIONS, Region
 
-FEWEST_LEGS, MAX_LEGS = 500, 200_000
-LEGS_PER_BASE = 250
+MIN_LEGS, MAX_LEGS = 500, 200_000  # legs in a month: from a few aircraft to a very large airline
+LEGS_PER_BASE = 250  # the fewest in a month, so that each hub has an aircraft
 # The share of a full daily schedule that weekday cancellations take out, and how they fall from Monday to Sunday.
 CANCELLED_SHARE = 0.05
 QUIET_DAYS = {0: 1.0, 1: 3.0, 2: 3.0, 3: 1.0, 4: 1.0, 5: 12.0, 6: 4.0}
@@ -61,14 +61,14 @@ def _days_of(month: str) -> list[date]:
 def _airports(legs: int, region: str, bases: int | None) -> Region:
     if region not in REGIONS:
         raise InputError(Fault(f"There is no region {region!r}", f"Choose {' or '.join(REGIONS)}"))
-    if not FEWEST_LEGS <= legs <= MAX_LEGS:
-        raise InputError(Fault(f"Cannot make a month of {legs:,} legs", f"Ask for {FEWEST_LEGS} to {MAX_LEGS:,}"))
+    if not MIN_LEGS <= legs <= MAX_LEGS:
+        raise InputError(Fault(f"Cannot make a month of {legs:,} legs", f"Ask for {MIN_LEGS} to {MAX_LEGS:,}"))
     hubs, spokes = REGIONS[region]
-    most_bases = min(len(hubs), legs // LEGS_PER_BASE)
+    max_bases = min(len(hubs), legs // LEGS_PER_BASE)
     if bases is None:
-        bases = min(most_bases, round(3 * (legs / 5000) ** 0.48))
-    if not 1 <= bases <= most_bases:
-        raise InputError(Fault(f"Cannot spread {legs:,} legs over {bases} bases", f"Ask for 1 to {most_bases}"))
+        bases = min(max_bases, round(3 * (legs / 5000) ** 0.48))
+    if not 1 <= bases <= max_bases:
+        raise InputError(Fault(f"Cannot spread {legs:,} legs over {bases} bases", f"Ask for 1 to {max_bases}"))
     num_spokes = round(28 * (legs / 2100) ** 0.45)  # through Kornilakis and Stamatopoulos's 29 airports at 2,100 legs
     return Region(hubs[:bases], (hubs[bases:] + spokes)[:num_spokes])
 

@@ -61,7 +61,7 @@ def identify(codes: Iterable[str], own: Mapping[str, Airport]) -> tuple[dict[str
 
 
 def read_airports(options: ReadOptions) -> dict[str, Airport]:
-    """The user's airports file. What a row leaves out comes from the real airport of that code."""
+    """Read the user's airports file. What a row leaves out comes from the real airport of that code."""
     if options.airports_file is None:
         return {}
     vocabulary = [name for names in _HEADERS.values() for name in names]
@@ -88,7 +88,7 @@ def read_airports(options: ReadOptions) -> dict[str, Airport]:
 
 
 class _BadRowError(Exception):
-    """A problem and its remedy."""
+    """A fault in a row of the airports file. Its arguments are the problem and the remedy."""
 
 
 def _own_airport(

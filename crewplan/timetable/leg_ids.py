@@ -28,7 +28,10 @@ def identify_legs(legs: pl.DataFrame, findings: FaultLog) -> pl.DataFrame:
 
 
 def _one_spelling(names: pl.Series) -> pl.Series:
-    """Names that differ only in case, width or a full stop take the commonest spelling: b744 is not a second fleet."""
+    """Give names that differ only in case, width or a full stop their commonest spelling.
+
+    So b744 is not a second fleet.
+    """
     if not names.str.contains(r"[^ -\-/-`]").any():
         return names
     counts = names.rename("name").drop_nulls().value_counts().sort("count", "name", descending=[True, False])
@@ -38,7 +41,7 @@ def _one_spelling(names: pl.Series) -> pl.Series:
 
 
 def _designator(flights: pl.Series) -> pl.Series:
-    """`ci 0101` and `CI101` are one flight."""
+    """Normalise flight numbers, so that `ci 0101` and `CI101` are one flight."""
     if not flights.str.contains(r"[^A-Z0-9]|^[A-Z]*0|^[0-9][A-Z]0").any():
         return flights
     plain = flights.str.normalize("NFKC").str.to_uppercase()
@@ -87,7 +90,10 @@ def _repeat(row: Row, key: list[str]) -> tuple[str, str]:
 
 
 def _made_ids(legs: pl.DataFrame) -> pl.Series:
-    """Flight, local date and origin, which a retiming leaves alone; without a flight, route and time in UTC."""
+    """Make leg ids from flight, local date and origin; without a flight, from route and time in UTC.
+
+    The first kind survives a retiming.
+    """
 
     def dates(days: pl.Series) -> pl.Series:
         return days.cast(pl.Date).dt.to_string("%Y%m%d")
@@ -102,7 +108,10 @@ def _made_ids(legs: pl.DataFrame) -> pl.Series:
 
 
 def _numbered(legs: pl.DataFrame, findings: FaultLog) -> pl.DataFrame:
-    """A flight can leave one airport twice in a day, but not while it is still on its way."""
+    """Number the generated ids that repeat, and record a fault where those legs overlap.
+
+    A flight can leave one airport twice in a day, but not while it is still on its way.
+    """
     is_shared = ~pl.col("is_named") & pl.col("leg_id").is_duplicated()
     shared = legs.filter(is_shared).sort("departure", "arrival", "fleet", "tail", "destination")
     if shared.is_empty():

@@ -28,18 +28,19 @@ class _Leg(NamedTuple):
         return self.flight is None and self.leg_id.startswith(f"{self.origin}-{self.destination}-")
 
 
-def match_legs(old: pl.DataFrame, new: pl.DataFrame, most_shift: int | None = None) -> dict[str, str]:
-    """The new id of each old leg that still flies. A leg keeps its route, and moves by `most_shift` minutes at most.
+def match_legs(old: pl.DataFrame, new: pl.DataFrame, max_shift: int | None = None) -> dict[str, str]:
+    """Map each old leg that still flies to its new id.
 
-    Legs match by id. The rest match by flight or time, where each of two legs is the other's only candidate.
+    A leg keeps its route. Legs match by id, if they moved by `max_shift` minutes at most. The rest match by flight or
+    time, where each of two legs is the other's only candidate.
     """
     before, after = ({row[0]: _Leg(*row) for row in legs.select(_Leg._fields).rows()} for legs in (old, new))
     matches = {
         leg_id: leg_id
         for leg_id, leg in before.items()
-        if (namesake := after.get(leg_id))
-        and namesake.route == leg.route
-        and (most_shift is None or abs(namesake.departure - leg.departure) <= most_shift)
+        if (same_id := after.get(leg_id))
+        and same_id.route == leg.route
+        and (max_shift is None or abs(same_id.departure - leg.departure) <= max_shift)
     }
     for window in WINDOWS:
         taken = set(matches.values())

@@ -47,24 +47,26 @@ def _offset(end: str, *, is_one_clock: bool) -> pl.Expr:
 
 
 def _with_clocks(legs: pl.DataFrame, zones: set[str], unknown: list[str], findings: FaultLog) -> pl.DataFrame:
-    """The legs whose times can be put in UTC."""
-    is_unsaid = pl.any_horizontal(pl.col(f"{end}_offset").is_null() & pl.col(f"{end}_basis").is_null() for end in ENDS)
-    firsts = legs.filter(is_unsaid).sort("source_row").unique("source_file", keep="first", maintain_order=True)
+    """Return the legs whose times can be put in UTC, and record a fault for the others."""
+    has_no_clock = pl.any_horizontal(
+        pl.col(f"{end}_offset").is_null() & pl.col(f"{end}_basis").is_null() for end in ENDS
+    )
+    firsts = legs.filter(has_no_clock).sort("source_row").unique("source_file", keep="first", maintain_order=True)
     if len(zones) == 1 and not unknown:
         if firsts.height and zones != {"UTC"}:
             findings.warnings.append(f"Times were read as local to {min(zones)}. If they are UTC, give --times utc.")
         return legs
     remedy = "Give --times utc or --times local, or write times with an offset, as in 2026-03-02T09:35+08:00"
     problem = "the times could be UTC or local, and the airports are not all in one time zone"
-    findings.reject(firsts.head(3), is_unsaid, lambda _: (problem, remedy))
-    legs = legs.filter(~is_unsaid)
+    findings.reject(firsts.head(3), has_no_clock, lambda _: (problem, remedy))
+    legs = legs.filter(~has_no_clock)
     for end, station in ENDS.items():
-        is_lost = (
+        has_no_zone = (
             pl.col(f"{end}_offset").is_null() & (pl.col(f"{end}_basis") == "local") & pl.col(station).is_in(unknown)
         )
-        firsts = legs.filter(is_lost).unique(station, keep="first", maintain_order=True)
-        findings.reject(firsts.with_columns(code=station), is_lost, _unknown_zone)
-        legs = legs.filter(~is_lost)
+        firsts = legs.filter(has_no_zone).unique(station, keep="first", maintain_order=True)
+        findings.reject(firsts.with_columns(code=station), has_no_zone, _unknown_zone)
+        legs = legs.filter(~has_no_zone)
     return legs
 
 

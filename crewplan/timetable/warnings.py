@@ -9,21 +9,21 @@ from crewplan.timetable.model import Airport
 
 _EARTH_RADIUS_KM = 6371
 # Gate to gate, with room for a jet stream at one end and a slow turboprop that waits at the other.
-FASTEST_KMH = 1250
-SLOWEST_KMH = 300
-SPARE_HOURS = 4
-LONGEST_HOURS = 24
+MAX_KMH = 1250
+MIN_KMH = 300
+SPARE_HOURS = 4  # allowed on top of the slowest speed, for taxiing and holding
+MAX_BLOCK_HOURS = 24  # no scheduled leg takes longer
 
 
 def warn_of_speeds(legs: pl.DataFrame, airports: Mapping[str, Airport], findings: FaultLog) -> None:
-    """A wrong clock, date or airport code usually shows as a speed that no airliner has."""
+    """Warn of legs that are impossibly fast or slow, which is how a wrong clock, date or airport usually shows."""
     routes = legs.select("origin", "destination").unique()
     legs = legs.select("origin", "destination", "departure", "arrival", "source_file", "source_row")
     legs = legs.join(routes.with_columns(km=_distance_km(airports)), on=routes.columns, maintain_order="left")
     hours, km = (pl.col("arrival") - pl.col("departure")) / 60, pl.col("km")
-    is_slow = (hours > km / SLOWEST_KMH + SPARE_HOURS) | (hours > LONGEST_HOURS)
+    is_slow = (hours > km / MIN_KMH + SPARE_HOURS) | (hours > MAX_BLOCK_HOURS)
     for rows, what in (
-        (legs.filter(km > hours * FASTEST_KMH), "an impossible speed"),
+        (legs.filter(km > hours * MAX_KMH), "an impossible speed"),
         (legs.filter(is_slow), "far too long a block time"),
     ):
         if rows.height:
@@ -37,7 +37,7 @@ def warn_of_speeds(legs: pl.DataFrame, airports: Mapping[str, Airport], findings
 
 
 def warn_of_imbalance(legs: pl.DataFrame, findings: FaultLog) -> None:
-    """Where a fleet lands more or less often than it leaves, a leg may be missing, and crews must deadhead."""
+    """Warn where a fleet lands more or less often than it leaves: a leg may be missing, and crews must deadhead."""
     flown = legs.filter(~pl.col("deadhead_only"))
     moves = pl.concat(
         flown.select("fleet", station=end, arrives=pl.lit(end == "destination")) for end in ("origin", "destination")

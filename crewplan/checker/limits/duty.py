@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from crewplan.checker.body_clock import BodyClock
-from crewplan.checker.breaches import BreachLog, less
+from crewplan.checker.breaches import BreachLog, with_buffer
 from crewplan.checker.clocks import Clocks
 from crewplan.checker.flown import Duty, Leg
 from crewplan.rules.model import Augmented, Band, ExtendedRange, FdpRules, RuleSet
@@ -20,6 +20,7 @@ class DutyKind(NamedTuple):
 
 
 def look_up(table: Sequence[Band], time_of_day: int, sectors: int) -> int:
+    """A table's limit for a report time and a number of sectors."""
     row = table[-1]  # it runs through midnight, up to the first row's start
     for candidate in table:
         if candidate.start > time_of_day:
@@ -33,6 +34,7 @@ def is_same_aircraft(before: Leg, after: Leg) -> bool:
 
 
 def classify(duty: Duty, rules: RuleSet, clocks: Clocks) -> DutyKind:
+    """Find the duty's zone difference, and whether it is augmented or extended range."""
     zones = clocks.zone_difference(duty.first.origin, duty.last.destination, duty.release)
     if not duty.operated:
         return DutyKind(zones, None, None)
@@ -58,37 +60,38 @@ def _augmented_row(duty: Duty, rules: RuleSet) -> Augmented | None:
     return row if legs <= rules.fdp.augmented_max_legs and time_to_rest >= rules.fdp.augmented_min_leg else None
 
 
-def check_duty(duty: Duty, kind: DutyKind, body: BodyClock, rules: RuleSet, findings: BreachLog) -> None:
-    _check_connections(duty, rules, findings)
+def check_duty(duty: Duty, kind: DutyKind, body: BodyClock, rules: RuleSet, log: BreachLog) -> None:
+    """Test one duty's connections, size and flight duty period."""
+    _check_connections(duty, rules, log)
     flat, buffers, leg = rules.duty, rules.buffers, duty.first
-    findings.at_most("duty.max_legs", len(duty.flown), flat.max_legs, leg)
-    findings.at_most("duty.max_minutes", duty.length, flat.max_minutes - buffers.duty, leg)
-    findings.at_most("duty.max_block", duty.block, less(flat.max_block, buffers.block), leg)
-    findings.at_most("duty.max_work", duty.work, less(flat.max_work, buffers.block), leg)
+    log.at_most("duty.max_legs", len(duty.flown), flat.max_legs, leg)
+    log.at_most("duty.max_minutes", duty.length, flat.max_minutes - buffers.duty, leg)
+    log.at_most("duty.max_block", duty.block, with_buffer(flat.max_block, buffers.block), leg)
+    log.at_most("duty.max_work", duty.work, with_buffer(flat.max_work, buffers.block), leg)
     if duty.fdp is None:
         return
     fdp, sectors = rules.fdp, len(duty.operated)
-    findings.at_most("fdp.max_sectors", sectors, fdp.max_sectors, leg)
+    log.at_most("fdp.max_sectors", sectors, fdp.max_sectors, leg)
     rule, limit = _fdp_limit(duty, kind, body, fdp)
-    findings.at_most(rule, duty.fdp, less(limit, buffers.duty), leg)
+    log.at_most(rule, duty.fdp, with_buffer(limit, buffers.duty), leg)
     if rule == "fdp.unknown_limits":
-        findings.at_most("fdp.unknown_limits.legs", sectors, len(fdp.unknown_limits), leg)
+        log.at_most("fdp.unknown_limits.legs", sectors, len(fdp.unknown_limits), leg)
     if kind.augmented:
-        findings.at_most("fdp.augmented.max_block", duty.block, less(kind.augmented.max_block, buffers.block), leg)
+        log.at_most("fdp.augmented.max_block", duty.block, with_buffer(kind.augmented.max_block, buffers.block), leg)
     elif fdp.block_table:
         most = look_up(fdp.block_table, body.time_of_day, sectors)
-        findings.at_most("fdp.block_table", duty.block, most - buffers.block, leg)
+        log.at_most("fdp.block_table", duty.block, most - buffers.block, leg)
 
 
-def _check_connections(duty: Duty, rules: RuleSet, findings: BreachLog) -> None:
+def _check_connections(duty: Duty, rules: RuleSet, log: BreachLog) -> None:
     connection = rules.connection
     for (before, _), (after, _) in pairwise(duty.flown):
         shortest = connection.min_by_airport.get(before.destination, connection.min)
         if connection.min_same_aircraft is not None and is_same_aircraft(before, after):
             shortest = min(shortest, connection.min_same_aircraft)
         gap = after.departure - before.arrival
-        findings.at_least("connection.min", gap, shortest + rules.buffers.connection, after)
-        findings.at_most("connection.max", gap, connection.max, after)
+        log.at_least("connection.min", gap, shortest + rules.buffers.connection, after)
+        log.at_most("connection.max", gap, connection.max, after)
 
 
 def _fdp_limit(duty: Duty, kind: DutyKind, body: BodyClock, fdp: FdpRules) -> tuple[str, int | None]:
@@ -106,7 +109,7 @@ def _fdp_limit(duty: Duty, kind: DutyKind, body: BodyClock, fdp: FdpRules) -> tu
 
 
 def table_limit(sectors: int, body: BodyClock, fdp: FdpRules) -> int | None:
-    """The unaugmented limit."""
+    """The unaugmented limit on the flight duty period, or None if the rules have no table."""
     return look_up(fdp.table, body.time_of_day, sectors) - _reduction(body, fdp) if fdp.table else None
 
 

@@ -13,31 +13,32 @@ from crewplan.rules.model import DeadheadRules, NightRules, PairingRules, Rollin
 _QUANTITIES = {"block": "Block", "fdp": "Flight duty", "duty": "Duty"}
 
 
-def check_route(flown: Sequence[Flown], rank: str, findings: BreachLog) -> None:
-    """The legs join up, and this rank of one fleet can operate those that it does not deadhead on."""
+def check_route(flown: Sequence[Flown], rank: str, log: BreachLog) -> None:
+    """Test that the legs join up, and that this rank of one fleet can operate those that it does not deadhead on."""
     for (before, _), (after, _) in pairwise(flown):
         if before.destination != after.origin:
             message = f"The leg leaves {after.origin}, but the crew is at {before.destination}"
-            findings.forbid("plan.continuity", after, message)
+            log.forbid("plan.continuity", after, message)
     operated, seat = [leg for leg, deadhead in flown if not deadhead], RANKS.index(rank)
     for leg in operated:
         if leg.pilots == 0:
-            findings.forbid("plan.deadhead_only", leg, "The leg is operated, but is there for deadheading only")
+            log.forbid("plan.deadhead_only", leg, "The leg is operated, but is there for deadheading only")
         elif leg.pilots <= seat:
             message = f"The leg is operated by a {rank}, but needs only {', '.join(RANKS[: leg.pilots])}"
-            findings.forbid("plan.rank_not_needed", leg, message)
+            log.forbid("plan.rank_not_needed", leg, message)
     if other := next((leg for leg in operated if leg.fleet != operated[0].fleet), None):
-        findings.forbid("plan.one_fleet", other, f"The crew operates fleets {operated[0].fleet!r} and {other.fleet!r}")
+        log.forbid("plan.one_fleet", other, f"The crew operates fleets {operated[0].fleet!r} and {other.fleet!r}")
 
 
-def check_outline(pairing: Pairing, days: int, rules: PairingRules, findings: BreachLog) -> None:
+def check_extent(pairing: Pairing, days: int, rules: PairingRules, log: BreachLog) -> None:
+    """Test that the pairing runs from base to base, within its limits on duties, days and time away."""
     first, last, base = pairing.duties[0].first, pairing.duties[-1].last, pairing.base
     if first.origin != base or last.destination != base:
         message = f"The pairing runs from {first.origin} to {last.destination}, but its base is {base}"
-        findings.forbid("plan.base_to_base", first if first.origin != base else last, message)
-    findings.at_most("pairing.max_duties", len(pairing.duties), rules.max_duties, None)
-    findings.at_most("pairing.max_days", days, rules.max_days, None)
-    findings.at_most("pairing.max_minutes", pairing.away, rules.max_minutes, None)
+        log.forbid("plan.base_to_base", first if first.origin != base else last, message)
+    log.at_most("pairing.max_duties", len(pairing.duties), rules.max_duties, None)
+    log.at_most("pairing.max_days", days, rules.max_days, None)
+    log.at_most("pairing.max_minutes", pairing.away, rules.max_minutes, None)
 
 
 class DeadheadRun(NamedTuple):
@@ -46,21 +47,24 @@ class DeadheadRun(NamedTuple):
 
 
 def deadhead_runs(flown: Sequence[Flown]) -> Iterator[DeadheadRun]:
+    """Yield each run of consecutive deadheads."""
     runs = [(deadhead, [leg for leg, _ in run]) for deadhead, run in groupby(flown, key=lambda step: step[1])]
     for place, (deadhead, legs) in enumerate(runs):
         if deadhead:
             yield DeadheadRun(legs, place in (0, len(runs) - 1))
 
 
-def check_deadheads(pairing: Pairing, rules: DeadheadRules, findings: BreachLog) -> None:
+def check_deadheads(pairing: Pairing, rules: DeadheadRules, log: BreachLog) -> None:
+    """Test the limits on deadheads in a row."""
     for legs, is_at_end in deadhead_runs(pairing.flown):
         if is_at_end:
-            findings.at_most("deadhead.max_in_row_at_ends", len(legs), rules.max_in_row_at_ends, legs[0])
+            log.at_most("deadhead.max_in_row_at_ends", len(legs), rules.max_in_row_at_ends, legs[0])
         else:
-            findings.at_most("deadhead.max_in_row", len(legs), rules.max_in_row, legs[0])
+            log.at_most("deadhead.max_in_row", len(legs), rules.max_in_row, legs[0])
 
 
-def check_rolling(pairing: Pairing, rule: RollingLimit, findings: BreachLog) -> None:
+def check_rolling(pairing: Pairing, rule: RollingLimit, log: BreachLog) -> None:
+    """Test a rolling limit in the pairing's fullest window."""
     periods = _periods(pairing, rule.quantity)
     if pairing.away <= rule.window:
         most = sum(end - start for start, end in periods)
@@ -68,7 +72,7 @@ def check_rolling(pairing: Pairing, rule: RollingLimit, findings: BreachLog) -> 
         # A window that opens elsewhere can slide to the start of a period without holding less.
         most = max((_time_inside(periods, start, start + rule.window) for start, _ in periods), default=0)
     subject = f"{_QUANTITIES[rule.quantity]} time within {hours(rule.window)} hours"
-    findings.at_most(f"rolling.{rule.quantity}_in_{rule.window / 60:g}h", most, rule.limit, None, subject)
+    log.at_most(f"rolling.{rule.quantity}_in_{rule.window / 60:g}h", most, rule.limit, None, subject)
 
 
 def _periods(pairing: Pairing, quantity: str) -> list[tuple[int, int]]:
@@ -83,7 +87,8 @@ def _time_inside(periods: list[tuple[int, int]], opens: int, closes: int) -> int
     return sum(max(0, min(end, closes) - max(start, opens)) for start, end in periods)
 
 
-def check_nights(pairing: Pairing, bodies: Sequence[BodyClock], rules: NightRules, findings: BreachLog) -> None:
+def check_nights(pairing: Pairing, bodies: Sequence[BodyClock], rules: NightRules, log: BreachLog) -> None:
+    """Test the limits on night duties in a row."""
     runs: list[list[Duty]] = [[]]
     for duty, body in zip(pairing.duties, bodies, strict=True):
         if duty.fdp is None:
@@ -93,6 +98,6 @@ def check_nights(pairing: Pairing, bodies: Sequence[BodyClock], rules: NightRule
         else:
             runs.append([])
     for run in filter(None, runs):
-        findings.at_most("nights.max_in_row", len(run), rules.max_in_row, run[-1].first)
+        log.at_most("nights.max_in_row", len(run), rules.max_in_row, run[-1].first)
         for duty in run if len(run) > 1 else ():
-            findings.at_most("nights.max_sectors_in_row", len(duty.operated), rules.max_sectors_in_row, duty.first)
+            log.at_most("nights.max_sectors_in_row", len(duty.operated), rules.max_sectors_in_row, duty.first)

@@ -12,10 +12,10 @@ from crewplan.checker.pairing import Audit
 from crewplan.rules.cost_model import RANKS
 from crewplan.settings import BaseLimit, Settings
 
-_ROUNDING = 1e-9
+_ROUNDING = 1e-9  # hours or crews; floating-point error must not count as an excess
 
 
-class Listed(NamedTuple):
+class ListedPairing(NamedTuple):
     """A pairing as the plan gives it, whether or not its legs and base exist."""
 
     rank: str
@@ -30,17 +30,17 @@ class PlanBreach(NamedTuple):
     breach: Breach
 
 
-class Cover:
-    """Who operates each leg, and how many ride on it."""
+class LegCoverage:
+    """Who operates each leg, and how many deadhead on it."""
 
-    def __init__(self, plan: Iterable[Listed], legs: Mapping[str, Leg]) -> None:
+    def __init__(self, plan: Iterable[ListedPairing], legs: Mapping[str, Leg]) -> None:
         self._legs = legs
         self._operators: dict[tuple[str, str], list[str]] = defaultdict(list)
-        self._riders: Counter[str] = Counter()
+        self._deadheads: Counter[str] = Counter()
         for rank, pairing_id, _, listed in plan:
             for leg_id, deadhead in listed:
                 if leg_id in legs and deadhead:
-                    self._riders[leg_id] += 1
+                    self._deadheads[leg_id] += 1
                 elif leg_id in legs:
                     self._operators[leg_id, rank].append(pairing_id)
 
@@ -53,11 +53,11 @@ class Cover:
             if len(pairings) > 1:
                 message = f"The leg is operated {len(pairings)} times, by pairings {', '.join(pairings[:10])}"
                 yield PlanBreach(rank, pairings[1], Breach(leg_id, "plan.operated_once", len(pairings), 1, message))
-        for leg_id, riders in self._riders.items():
+        for leg_id, deadheads in self._deadheads.items():
             leg = self._legs[leg_id]
-            if leg.seats is not None and leg.aboard + riders > leg.seats:
-                message = f"The leg has {leg.seats} seats for {leg.aboard} operating and {riders} deadheading"
-                yield PlanBreach(None, None, Breach(leg_id, "plan.seats", leg.aboard + riders, leg.seats, message))
+            if leg.seats is not None and leg.aboard + deadheads > leg.seats:
+                message = f"The leg has {leg.seats} seats for {leg.aboard} operating and {deadheads} deadheading"
+                yield PlanBreach(None, None, Breach(leg_id, "plan.seats", leg.aboard + deadheads, leg.seats, message))
 
 
 class BaseLoad(NamedTuple):
@@ -75,6 +75,7 @@ class BaseLoad(NamedTuple):
 
 
 def base_loads(audits: Iterable[Audit], legs: Collection[Leg], settings: Settings) -> list[BaseLoad]:
+    """Each base's block hours and daily crews against its limits, by fleet and rank."""
     to_fly: Counter[tuple[str, str]] = Counter()
     for leg in legs:
         for rank in RANKS[: leg.pilots]:
@@ -89,19 +90,19 @@ def base_loads(audits: Iterable[Audit], legs: Collection[Leg], settings: Setting
     for key in sorted(crews, key=lambda key: (key[0], RANKS.index(key[1]), key[2])):
         fleet, rank, base = key
         limit = settings.base_limits.get(base, BaseLimit())
-        loads.append(BaseLoad(*key, "block_hours", None, block[key] / 60, _most_hours(limit, to_fly[fleet, rank])))
+        loads.append(BaseLoad(*key, "block_hours", None, block[key] / 60, _max_hours(limit, to_fly[fleet, rank])))
         for day, count in sorted(crews[key].items()):
             when = calendar_date(day)
             loads.append(BaseLoad(*key, "crews", when, count, limit.crews_by_date.get(str(when), limit.crews_per_day)))
     return loads
 
 
-def _most_hours(limit: BaseLimit, block_to_fly: int) -> float | None:
+def _max_hours(limit: BaseLimit, block_to_fly: int) -> float | None:
     by_share = None if limit.max_share is None else limit.max_share * block_to_fly / 60
     return min((hours for hours in (limit.max_block_hours, by_share) if hours is not None), default=None)
 
 
-def judge_base_loads(loads: Iterable[BaseLoad], settings: Settings) -> tuple[float, list[PlanBreach]]:
+def check_base_loads(loads: Iterable[BaseLoad], settings: Settings) -> tuple[float, list[PlanBreach]]:
     """The price of the excess over soft limits, and the breaches of hard ones."""
     charge, breaches = 0.0, []
     for load in (load for load in loads if load.excess):
@@ -119,7 +120,10 @@ def judge_base_loads(loads: Iterable[BaseLoad], settings: Settings) -> tuple[flo
 
 
 def imbalance(audits: Iterable[Audit], settings: Settings) -> float:
-    """The third term of Zeren and Özkol's equation 3, over every fleet and rank."""
+    """The penalty for uneven work between bases: the third term of Zeren and Özkol's equation 3.
+
+    It is summed over every fleet and rank.
+    """
     pilots = {base: limit.crew for base, limit in settings.base_limits.items() if limit.crew is not None}
     if settings.rules.costs.objective != "zeren" or not any(pilots.values()):
         return 0.0

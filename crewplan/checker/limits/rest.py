@@ -11,24 +11,27 @@ from crewplan.rules.model import LongFlight, RuleSet, WeeklyRest
 
 
 def check_rest(
-    rest: Rest, base: str, kind: DutyKind, body: BodyClock, rules: RuleSet, clocks: Clocks, findings: BreachLog
+    rest: Rest, base: str, kind: DutyKind, body: BodyClock, rules: RuleSet, clocks: Clocks, log: BreachLog
 ) -> None:
-    """`kind` and `body` are those of the duty before the rest."""
+    """Test one rest's place and length.
+
+    `kind` and `body` are those of the duty before the rest.
+    """
     leg, owed = rest.after.first, list(_rests_owed(rest.before, kind, body, rules))
     if rest.station == base:
         if rules.rest.at_base is None:
-            findings.forbid("rest.at_base", leg, f"The crew rests at its own base, {base}, inside the pairing")
+            log.forbid("rest.at_base", leg, f"The crew rests at its own base, {base}, inside the pairing")
         else:
             owed.insert(0, ("rest.at_base", rules.rest.at_base))
-            findings.at_most("rest.at_base_zones", kind.zone_difference, rules.rest.at_base_zones, leg)
+            log.at_most("rest.at_base_zones", kind.zone_difference, rules.rest.at_base_zones, leg)
     if rest.station in rules.rest.banned_stations:
-        findings.forbid("rest.banned_stations", leg, f"The crew rests at {rest.station}, where layovers are banned")
+        log.forbid("rest.banned_stations", leg, f"The crew rests at {rest.station}, where layovers are banned")
     rule, shortest = max(owed, key=lambda entry: entry[1])
-    findings.at_least(rule, rest.length, shortest + rules.buffers.rest, leg)
-    findings.at_most("rest.max", rest.length, rules.rest.max, leg)
+    log.at_least(rule, rest.length, shortest + rules.buffers.rest, leg)
+    log.at_most("rest.max", rest.length, rules.rest.max, leg)
     if kind.extended_range and kind.extended_range.local_nights:
         nights = _local_nights(rest, clocks)
-        findings.at_least("fdp.extended_range.local_nights", nights, kind.extended_range.local_nights, leg)
+        log.at_least("fdp.extended_range.local_nights", nights, kind.extended_range.local_nights, leg)
 
 
 def _rests_owed(duty: Duty, kind: DutyKind, body: BodyClock, rules: RuleSet) -> Iterator[tuple[str, int]]:
@@ -54,14 +57,16 @@ def _local_nights(rest: Rest, clocks: Clocks) -> int:
     return clocks.local_nights(rest.station, rest.before.release, rest.after.report)
 
 
-def check_long_flights(pairing: Pairing, rule: LongFlight, findings: BreachLog) -> None:
+def check_long_flights(pairing: Pairing, rule: LongFlight, log: BreachLog) -> None:
+    """Test that each long flight is followed by its long rest, at once or later in the pairing."""
     for place, rest in enumerate(pairing.rests):
         if rest.before.block > rule.block_over:
             longest = max(later.length for later in pairing.rests[place:])
-            findings.at_least("rest.long_flight", longest, rule.rest, rest.before.first)
+            log.at_least("rest.long_flight", longest, rule.rest, rest.before.first)
 
 
-def check_weekly_rest(pairing: Pairing, rule: WeeklyRest, clocks: Clocks, findings: BreachLog) -> None:
+def check_weekly_rest(pairing: Pairing, rule: WeeklyRest, clocks: Clocks, log: BreachLog) -> None:
+    """Test the longest time since a weekly rest."""
     if pairing.away <= rule.only_pairings_over:
         return
     rested_at, stretches = pairing.report, []
@@ -74,4 +79,4 @@ def check_weekly_rest(pairing: Pairing, rule: WeeklyRest, clocks: Clocks, findin
             stretches.append((duty.report - rested_at, duty.first))
     if stretches:
         longest, leg = max(stretches)
-        findings.at_most("weekly_rest.max_between", longest, rule.max_between, leg)
+        log.at_most("weekly_rest.max_between", longest, rule.max_between, leg)

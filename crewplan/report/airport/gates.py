@@ -11,7 +11,7 @@ from crewplan.report.summary import Summary
 from crewplan.report.tables import Block, Grid
 
 GateReport = AirportReport[GateDay, GatePlan, GateCheck]
-LONG_WAIT_MINUTES = 60
+LONG_WAIT_MINUTES = 60  # a longer wait earns the note that suggests max_wait, which says "an hour"
 
 
 def settings_of(report: GateReport) -> GateSettings:

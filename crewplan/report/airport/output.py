@@ -90,7 +90,10 @@ def diff_blocks(before: Report, after: Report) -> list[Block]:
 
 
 def write_files(report: Report, folder: Path) -> list[Path]:
-    """A result with a breach is not written, and an earlier one is moved aside so that it is not taken for this."""
+    """Write the result, summary.json and the page, and return their paths.
+
+    A result with a breach is not written, and an earlier one is moved aside so that it is not taken for this.
+    """
     from crewplan.report.airport.pages import page_html  # the commands that only print need no templates
 
     style = STYLES[report.settings.kind]

@@ -49,7 +49,7 @@ def _runway_data(report: runways.RunwayReport) -> dict[str, Any]:
     settings, plan, movements = runways.settings_of(report), report.plan, report.day.movements
 
     def slots(schedule: pl.DataFrame) -> dict[str, list[Any]]:
-        """In the order of the movements."""
+        """Each movement's runway and time, in the order of the movements."""
         rows = movements.select("flight").join(schedule, on="flight", how="left", maintain_order="left")
         return _columns(rows.select("runway", "seconds"))
 

@@ -12,6 +12,8 @@ from crewplan.report.airport.records import AirportFigure, AirportReport
 from crewplan.report.summary import Summary
 from crewplan.report.tables import Block, Grid
 
+_MIN_SAVING_SHOWN = 5e-5  # as a share; a smaller one would print as 0.00%
+
 RunwayReport = AirportReport[Traffic, RunwayPlan, RunwayCheck]
 
 
@@ -72,7 +74,7 @@ def notes(report: RunwayReport) -> list[str]:
         f"{report.day.movements.height:,} movements on {settings.runways} runway{'s' * (settings.runways > 1)}, "
         + ("with no limit on shifts." if most is None else f"with shifts of at most {most}.")
     ]
-    if (saved := saving(report)) is not None and abs(saved) >= 5e-5:
+    if (saved := saving(report)) is not None and abs(saved) >= _MIN_SAVING_SHOWN:
         lines.append(f"Delay cost is {abs(saved):.2%} {'below' if saved > 0 else 'above'} first come first served.")
     if options.height > 1:
         cheapest = options["delay_cost"][0]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-_LONGEST_TEXT = 32_767
+_MAX_TEXT = 32_767  # characters: Excel's limit for a cell
 _ROW = pl.int_range(2, pl.len() + 2)
 # XML cannot hold most control characters, so a workbook writes them as _x0001_.
 _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"} | {
@@ -14,7 +14,10 @@ _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"} | {
 
 
 def with_rows(sheet: str, frame: pl.DataFrame) -> str:
-    """`sheet` has a header, and a last row of blank cells that carry each column's style. The rows take its place."""
+    """Put the frame's rows into a sheet's XML.
+
+    `sheet` has a header, and a last row of blank cells that carry each column's style. The rows take its place.
+    """
     start, end = sheet.rindex("<row "), sheet.index("</sheetData>")
     return sheet[:start] + _rows(frame, re.findall(r'<c r="([A-Z]+)\d+" s="(\d+)"', sheet[start:end])) + sheet[end:]
 
@@ -26,9 +29,12 @@ def _rows(frame: pl.DataFrame, styles: Sequence[tuple[str, str]]) -> str:
 
 
 def _cell(column: pl.Series, letter: str, style: str) -> pl.Expr:
-    """Null where there is no value. Text is marked as text, so that it is never a formula."""
+    """A column's cells as XML.
+
+    Null where there is no value. Text is marked as text, so that it is never a formula.
+    """
     value, start = pl.col(column.name), f'<c r="{letter}{{}}" s="{style}"'
     if column.dtype != pl.String:
         return pl.format(start + "><v>{}</v></c>", _ROW, value)
-    text = value.str.head(_LONGEST_TEXT).str.replace_all("_x[0-9A-Fa-f]{4}_", "_x005F${0}").str.replace_many(_ESCAPES)
+    text = value.str.head(_MAX_TEXT).str.replace_all("_x[0-9A-Fa-f]{4}_", "_x005F${0}").str.replace_many(_ESCAPES)
     return pl.format(start + ' t="inlineStr"><is><t xml:space="preserve">{}</t></is></c>', _ROW, text)

@@ -35,6 +35,7 @@ _MONEY: Columns = {name: (line, "money") for line, name in (LINE_NAMES | {"total
 
 
 def plan_workbook(report: Report, comparison: Comparison | None) -> bytes:
+    """Build plan.xlsx."""
     times = LocalTimes(report.timetable)
     legs = report.timetable.legs.with_columns(
         local_departure=times.at("origin", "departure"), local_arrival=times.at("destination", "arrival")
@@ -109,7 +110,10 @@ def _pairings(report: Report, flown: pl.DataFrame, times: LocalTimes, comparison
 
 
 def _hotel_bookings(report: Report, flown: pl.DataFrame, times: LocalTimes) -> Sheet:
-    """A crew that arrives before check-in time needs the room from the night before."""
+    """The sheet of hotel stays.
+
+    A crew that arrives before check-in time needs the room from the night before.
+    """
     money, name = report.settings.rules.costs.money, pl.coalesce("flight", "leg_id")
     duties = flown.group_by(*_PAIRING, after_duty="duty").agg(inbound=name.last(), outbound=name.first())
     check_in = {station: money.hotels.get(station, money.hotel).check_in for station in report.timetable.airports}
@@ -143,7 +147,10 @@ def _deadhead_bookings(flown: pl.DataFrame) -> Sheet:
 
 
 def _costs(report: Report) -> Sheet:
-    """No row of totals, so that a filter or a pivot table adds up rightly."""
+    """The sheet of costs by fleet, rank and base.
+
+    No row of totals, so that a filter or a pivot table adds up rightly.
+    """
     crews = report.checked.pairings.group_by("fleet", "rank", "base", maintain_order=True)
     frame = crews.agg(pl.sum(*MONEY_LINES).round(2), pl.sum("duties", "days", "block", "deadheads"), pairings=pl.len())
     who: Columns = {"Fleet": ("fleet", "text"), "Rank": ("rank", "text"), **_BASE, "Pairings": ("pairings", "count")}

@@ -41,7 +41,10 @@ class Figure(NamedTuple):
 
 
 def workbook_bytes(summary: Sequence[Figure], sheets: Sequence[Sheet]) -> bytes:
-    """A sheet with more rows than Excel allows goes on in a second one."""
+    """Build the .xlsx file from the summary and the sheets.
+
+    A sheet with more rows than Excel allows goes on in a second one.
+    """
     outline, rows = io.BytesIO(), {}
     with xlsxwriter.Workbook(outline, {"in_memory": True}) as book:
         _write_summary(book, summary)

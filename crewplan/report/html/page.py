@@ -26,7 +26,7 @@ _PAIRING = ("rank", "pairing_id")
 
 @dataclass(frozen=True, eq=False)
 class Workings:
-    """How a plan was found, which only the warehouse knows."""
+    """How a plan was found: its stages, search history and seat prices, from the warehouse."""
 
     # step, stage, job, fleet, rank, purpose, reused, seconds, num_rows, artifact_id and content_hash
     stages: pl.DataFrame
@@ -35,6 +35,7 @@ class Workings:
 
 
 def page_html(report: Report, workings: Workings, comparison: Comparison | None) -> str:
+    """Render report.html for a crew plan."""
     settings, times = report.settings, LocalTimes(report.timetable)
     data = {
         "summary": headline(report),
@@ -65,7 +66,10 @@ def _period(report: Report, times: LocalTimes) -> str:
 
 
 def _plan(report: Report, workings: Workings, comparison: Comparison | None) -> Data:
-    """Frames name a pairing or a leg by its place in `pairings` or `legs`. Legs that nothing names are left out."""
+    """The page's data on pairings, legs, duties, layovers, seats and margins.
+
+    Frames name a pairing or a leg by its place in `pairings` or `legs`. Legs that nothing names are left out.
+    """
     checked, margins = report.checked, margins_of(report)
     pairings = (
         with_change(checked.pairings, comparison)
@@ -102,7 +106,10 @@ def _plan(report: Report, workings: Workings, comparison: Comparison | None) -> 
 
 
 def _crews(report: Report) -> Iterator[Data]:
-    """Each base's days run over the whole plan, so that the charts line up and an idle day shows."""
+    """Yield each base's block hours and daily crews against its limits.
+
+    Each base's days run over the whole plan, so that the charts line up and an idle day shows.
+    """
     loads = report.checked.base_loads
     worked = sorted(set(loads["date"].drop_nulls()))
     dates = [worked[0] + timedelta(days) for days in range((worked[-1] - worked[0]).days + 1)] if worked else []
@@ -125,7 +132,10 @@ def _hotels(report: Report) -> pl.DataFrame:
 
 
 def _searches(report: Report, history: pl.DataFrame) -> Iterator[Data]:
-    """A crew's jobs follow each other on one clock. Generations that improved nothing are left out."""
+    """Yield each fleet and rank's search history.
+
+    A crew's jobs follow each other on one clock. Generations that improved nothing are left out.
+    """
     best = pl.struct("job", "best_cost", "uncovered")
     for crew in report.plan.crews.to_dicts():
         steps = history.filter(pl.col("job") <= crew["job"], fleet=crew["fleet"], rank=crew["rank"])

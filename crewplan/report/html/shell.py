@@ -15,7 +15,10 @@ _SCRIPTS = ("vendor/chart.min.js", "dom.js", "format.js", "table.js", "charts.js
 
 
 def render_page(title: str, subtitle: str, data: Mapping[str, Any], files: Sequence[Path]) -> str:
-    """`files` are the page's own .css and .js, in order. Its scripts read `DATA` and fill `<main>`."""
+    """Render a self-contained HTML page.
+
+    `files` are the page's own .css and .js, in order. Its scripts read `DATA` and fill `<main>`.
+    """
     style = _joined([*(WEB / name for name in _STYLES), *files], ".css")
     script = _joined([*(WEB / name for name in _SCRIPTS), *files], ".js")
     templates = Environment(loader=FileSystemLoader(WEB), autoescape=True, undefined=StrictUndefined)

@@ -11,6 +11,9 @@ from crewplan.timetable.options import Column, ReadOptions, Times, setting
 from crewplan.timetable.parse import weekdays
 from crewplan.timetable.parse.dates import DATE
 
+_KIND_SAMPLE = 1000  # cells read to tell what a loosely named column holds; a majority of them decides
+_NEAR_MISS = 0.8  # similarity, from 0 to 1, at which an unread header is probably one of ours misspelt
+
 # For each of our columns, the headers that mean it, best first: a scheduled time comes before an actual one.
 _HEADERS = {
     "leg_id": "leg id, leg nb, leg key, flight id, id",
@@ -115,7 +118,10 @@ def vocabulary(options: ReadOptions) -> list[str]:
 
 
 def find_columns(table: Table, options: ReadOptions, findings: FaultLog) -> ColumnMap:
-    """The settings' mapping, then the usual headers. A mapped header that a file lacks may be meant for another."""
+    """Map our columns to the table's headers: first by the settings' mapping, then by the usual headers.
+
+    A mapped header that a file lacks may be meant for another file.
+    """
     found = ColumnMap()
     for mapped, name in options.columns.items():
         if name and (header := table.find(name)):
@@ -153,10 +159,10 @@ def _named_clock(header: str) -> Times | None:
 
 
 def _kind_of_cells(table: Table, header: str) -> int:
-    """0 for names, 1 for dates alone, 2 for anything else."""
+    """Classify a column by its cells: 0 for names, 1 for dates alone, 2 for anything else."""
     if len(set(_MEANINGS[header_key(header)].columns)) == 1:
         return 2
-    cells = table.frame[header].drop_nulls().head(1000).str.normalize("NFKC").str.to_uppercase()
+    cells = table.frame[header].drop_nulls().head(_KIND_SAMPLE).str.normalize("NFKC").str.to_uppercase()
     dates = cells.str.contains(rf"^(?:{DATE})(?:[T ]00:00(?::00)?)?$")
     names = cells.str.contains(r"^\p{L}") & ~cells.str.contains(r"[0-9]:[0-9]") & ~dates
     if names.sum() * 2 > len(cells):
@@ -165,7 +171,10 @@ def _kind_of_cells(table: Table, header: str) -> int:
 
 
 def _best(column: str, candidates: list[tuple[_Meaning, str]], found: ColumnMap, table: Table) -> tuple[_Meaning, str]:
-    """Between a time in UTC and the same in local time, take the one that its date goes with."""
+    """Choose among the headers that could mean one column.
+
+    Between a time in UTC and the same in local time, take the one that its date goes with.
+    """
     related = {"departure": ("date", "valid_from", "days"), "arrival": ("arrival_date", "departure")}.get(column, ())
     wanted = next((found.bases[name] for name in related if found.bases.get(name)), "utc")
     filled = [candidate for candidate in candidates if table.frame[candidate[1]].count()] or candidates
@@ -183,7 +192,10 @@ def _best(column: str, candidates: list[tuple[_Meaning, str]], found: ColumnMap,
 
 
 def _reassign_dates(table: Table, found: ColumnMap) -> None:
-    """A lone "Departure date" may hold the time as well, and a "Date" beside an "Until" starts a period."""
+    """Move date headers to the columns that they really hold.
+
+    A lone "Departure date" may hold the time as well, and a "Date" beside an "Until" starts a period.
+    """
     for column, dated in (("departure", "date"), ("arrival", "arrival_date")):
         header = found.headers.get(dated)
         if header and column not in found.headers and _has_times(table, header):
@@ -212,11 +224,14 @@ def _has_times(table: Table, header: str) -> bool:
 
 
 def _warn_of_near_misses(table: Table, found: ColumnMap, options: ReadOptions, findings: FaultLog) -> None:
-    """An optional column that goes unread would change the plan without a word."""
+    """Warn of unread headers that resemble one of ours, and of mapped headers that are missing.
+
+    An optional column that goes unread would change the plan without a word.
+    """
     unread = {header_key(name): name for name in table.header.names if header_key(name) not in _MEANINGS}
     for column in ("fleet", "tail", "pilots", "seats", "deadhead_only", "arrival_date", "valid_from", "valid_to"):
         if column not in found.headers and column not in options.columns:
-            for key in get_close_matches(header_key(column), unread, 1, cutoff=0.8):
+            for key in get_close_matches(header_key(column), unread, 1, cutoff=_NEAR_MISS):
                 remedy = f"If it is {column}, set {setting(f'columns.{column}', unread[key])}"
                 findings.warnings.append(f"{table.file}: column {quoted(unread[key])} was not read. {remedy}.")
     for mapped, name in options.columns.items():

@@ -7,9 +7,9 @@ import polars as pl
 from crewplan.files.cells import Cells, by_value, without_point
 from crewplan.files.faults import BadCellError, quoted
 
-MAX_PILOTS = 4
-MAX_SEATS = 1000
-MAX_NAME = 200
+MAX_PILOTS = 4  # on a leg: one for each rank
+MAX_SEATS = 1000  # on a leg: more than any airliner has
+MAX_NAME = 200  # characters; longer text is a note or a damaged cell
 _NOTHING = ("-", "--", "N/A", "NULL")
 _SPREADSHEET_ERROR = r"^#(N/A|[A-Z/0]+[!?]|#+)$"
 _TRUTHS = dict.fromkeys(("TRUE", "T", "YES", "Y", "X", "1", "1.0", "WAHR", "VRAI"), True)
@@ -17,7 +17,7 @@ _TRUTHS |= dict.fromkeys(("FALSE", "F", "NO", "N", "-", "0", "0.0", "FALSCH", "F
 
 
 def read_details(cells: Cells) -> pl.DataFrame:
-    """These columns of the services. A bad cell is null, and has its fault."""
+    """Parse the services' route, flight, aircraft and crew columns. A bad cell is null, and has its fault."""
     for column in ("origin", "destination"):
         cells.require(column, f"the {column}")
     details = cells.rows.select(
@@ -52,14 +52,14 @@ def read_details(cells: Cells) -> pl.DataFrame:
 
 
 def parse_truth(text: str) -> bool:
-    """Yes or no, in the ways that spreadsheets write them."""
+    """Parse yes or no, in the ways that spreadsheets write them."""
     if text.removesuffix(".") not in _TRUTHS:
         raise BadCellError(f"{quoted(text)} is neither true nor false", "Write true or false")
     return _TRUTHS[text.removesuffix(".")]
 
 
 def whole_number(text: str, least: int, most: int) -> int:
-    """A count, which a spreadsheet may have written as 2.0 or 2E+00."""
+    """Parse a count within limits, which a spreadsheet may have written as 2.0 or 2E+00."""
     if re.fullmatch(r"[+-]? ?[0-9]{1,9}([.,][0-9]{1,2}|[.,][0-9]{4,20})?(E[+-]?[0-9]{1,2})?", text):
         number = float(text.replace(",", ".").replace(" ", ""))
         if number.is_integer() and least <= number <= most:
@@ -86,7 +86,7 @@ def _airport(text: str) -> str:
 
 
 def _name(cells: Cells, column: str, blanks: tuple[str, ...] = ()) -> pl.Series:
-    """Free text, which is kept as written."""
+    """Read a column of free text as written, and record a fault for each cell that cannot be a name."""
     texts = cells.raw(column)
     if not texts.count():
         return texts

@@ -10,7 +10,7 @@ from crewplan.timetable.model import LEG_SCHEMA
 from crewplan.timetable.parse.dates import day_text
 
 MAX_LEGS = 600_000  # what can be read within 2 GB of memory
-_LONG_SEASON_DAYS = 45
+_LONG_SEASON_DAYS = 45  # patterns that expand over more are clearly not one month, and get a warning
 _BASIS: Any = pl.Enum(["utc", "local"])
 SERVICE_SCHEMA = pl.Schema(
     {

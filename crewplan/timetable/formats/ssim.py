@@ -17,7 +17,10 @@ from crewplan.timetable.parse.dates import parse_date
 from crewplan.timetable.parse.times import DAY, parse_offset
 from crewplan.timetable.parse.weekdays import parse_weekdays
 
-_LENGTH = 200
+_BATCH_LINES = 20_000  # held as Python strings at a time, to bound memory
+_SNIFF_BYTES = 16_384  # searched for a first record, which leaves room for padding and text above it
+
+_LENGTH = 200  # bytes in a record
 _FIELDS = {
     "suffix": (2, 2),
     "airline": (3, 5),
@@ -47,7 +50,7 @@ _ENDS = ("departure", "arrival")
 
 def is_ssim(data: bytes) -> bool:
     """Whether a header or leg record stands near the start, in whatever encoding."""
-    start = data[:16_384].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff").decode("latin-1")
+    start = data[:_SNIFF_BYTES].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff").decode("latin-1")
     return bool(_SIGNS.search(start.replace("\r", "\n")) or re.match(r"2[UL][A-Z0-9]{2}[A-Z ] {5}", start))
 
 
@@ -96,7 +99,7 @@ def _needed_lines(data: bytes, file: str) -> Iterator[tuple[int, str]]:
 def _records(data: bytes, file: str, findings: FaultLog) -> pl.DataFrame:
     lines, schema = _needed_lines(data, file), {"source_row": pl.Int64, "text": pl.String}
     batches = [pl.DataFrame(schema=schema)]
-    while batch := list(islice(lines, 20_000)):
+    while batch := list(islice(lines, _BATCH_LINES)):
         batches.append(pl.DataFrame(dict(zip(schema, zip(*batch, strict=True), strict=True)), schema))
     records = pl.concat(batches, rechunk=True).with_columns(source_file=pl.lit(file))
     # Free text may overrun the other records, so long as no leg can hide in the excess.
@@ -185,7 +188,10 @@ def _services(cells: Cells, modes: pl.Series) -> pl.DataFrame:
 
 
 def _without_crewless(services: pl.DataFrame, findings: FaultLog) -> pl.DataFrame:
-    """Other airlines' flights and surface links need no crew of ours, but can carry one."""
+    """Mark codeshares and surface links as deadhead-only, and drop freight trucks.
+
+    Other airlines' flights and surface links need no crew of ours, but can carry one.
+    """
     is_codeshare = pl.col("is_codeshare") | pl.col("disclosure").is_in(["L", "Z"]).fill_null(False)
     is_surface = pl.col("fleet").is_in(_SURFACE).fill_null(False)
     is_truck = pl.col("fleet").eq_missing("RFS")

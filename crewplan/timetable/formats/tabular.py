@@ -35,7 +35,7 @@ class TableRows:
 
 
 def name_rows(table: Table, times: Times | None, options: ReadOptions, findings: FaultLog) -> TableRows | None:
-    """The table's rows; None if it is only a header."""
+    """Put the table's rows under our column names. Returns None if it is only a header."""
     if table.frame.is_empty() and table.header.num_known:
         return None
     columns = find_columns(table, options, findings)
@@ -58,7 +58,10 @@ def read_services(rows: TableRows, options: ReadOptions, findings: FaultLog) -> 
 
 
 def _check_code_page(table: Table, columns: ColumnMap, findings: FaultLog) -> None:
-    """Western accents are guessed well enough. A few Chinese, Korean or Cyrillic names are not."""
+    """Warn of a guessed Western code page, and refuse any other guess.
+
+    Western accents are guessed well enough. A few Chinese, Korean or Cyrillic names are not.
+    """
     if not (place := table.first_guessed_cell(columns.headers.values())):
         return
     if table.guessed_encoding in ("cp1252", "utf-8"):
@@ -70,7 +73,10 @@ def _check_code_page(table: Table, columns: ColumnMap, findings: FaultLog) -> No
 
 
 def _without_remarks(rows: pl.DataFrame, findings: FaultLog) -> pl.DataFrame:
-    """Totals, units and notes have no route. Half a route, or a time, makes a row a leg with something missing."""
+    """Drop the rows that are not flights, with a warning.
+
+    Totals, units and notes have no route. Half a route, or a time, makes a row a leg with something missing.
+    """
     has_route = pl.col("origin").is_not_null() & pl.col("destination").is_not_null()
     times = [pl.col(end) for end in ("departure", "arrival")]
     has_time = pl.any_horizontal(time.str.contains(r"\d[:.]\d\d|^\d{1,4}$").fill_null(False) for time in times)

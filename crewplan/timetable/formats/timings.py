@@ -14,6 +14,8 @@ from crewplan.timetable.parse import weekdays
 from crewplan.timetable.parse.dates import DATE, WEEKDAY_PREFIX, ambiguity, likely_orders, not_a_date, parse_date
 from crewplan.timetable.parse.times import DAY, ClockStyle, parse_clock
 
+_DATE_SAMPLE = 20_000  # distinct dates tested for their order: over 50 years of days, and it bounds the time
+
 _DATE_COLUMNS = ("date", "arrival_date", "valid_from", "valid_to")
 _ENDS = ("departure", "arrival")
 _STAMP = rf"^{WEEKDAY_PREFIX}(?P<date>{DATE})(?:(?:T|,? |:)(?P<clock>.+)|(?P<fraction>[.,][0-9]+))?$"
@@ -23,7 +25,7 @@ _CLOCK = pl.Struct({"minutes": pl.Int64, "days": pl.Int64, "offset": pl.Int64, "
 
 
 def read_timings(cells: Cells, order: DateOrder | None) -> pl.DataFrame:
-    """These columns of the services, and `is_readable`, which is false for a row that has a fault here."""
+    """Parse the services' date and time columns, and add `is_readable`, which is false for a row with a fault here."""
     cells = _with_composed_columns(cells)
     parts = {column: _split(cells, column) for column in (*_DATE_COLUMNS, *_ENDS)}
     order = order or _date_order(cells, parts)
@@ -68,7 +70,7 @@ def read_timings(cells: Cells, order: DateOrder | None) -> pl.DataFrame:
 
 
 def _with_composed_columns(cells: Cells) -> Cells:
-    """Dates, periods and days that the file spreads over other columns than ours."""
+    """Add the date, period and days columns that the file spreads over several of its own."""
     rows, headers = cells.rows, dict(cells.headers)
     day = "day_of_month" if "day_of_month" in rows else "days"
     if (
@@ -121,9 +123,9 @@ def _date_order(cells: Cells, parts: dict[str, pl.DataFrame]) -> DateOrder:
     """The one order in which the file's dates make sense."""
     dates = {column: part["date"].drop_nulls().unique(maintain_order=True) for column, part in parts.items()}
     dates = {column: texts.filter(texts.str.contains(r"^[0-9]{1,2}[-/. ]+[0-9]")) for column, texts in dates.items()}
-    orders = likely_orders(pl.concat(dates.values()).unique(maintain_order=True).head(20_000).to_list())
+    orders = likely_orders(pl.concat(dates.values()).unique(maintain_order=True).head(_DATE_SAMPLE).to_list())
     for column, texts in dates.items():
-        for text in texts.head(20_000) if len(orders) > 1 else ():
+        for text in texts.head(_DATE_SAMPLE) if len(orders) > 1 else ():
             if error := ambiguity(text, orders):
                 file, row = cells.rows.filter(parts[column]["date"] == text).select("source_file", "source_row").row(0)
                 raise InputError(Fault(error.problem, error.remedy, file, row, cells.headers.get(column)))
@@ -172,7 +174,10 @@ def _clocks(cells: Cells, end: str, parts: pl.DataFrame, style: ClockStyle) -> p
 
 
 def _agreed(cells: Cells, column: str, one: pl.Series, other: pl.Series, slack: int = 0) -> pl.Series:
-    """A day that either of two columns may give. Beside a full date and time, a date may be on another clock."""
+    """Merge a day that either of two columns may give, and record a fault where they differ by over `slack` days.
+
+    Beside a full date and time, a date may be on another clock.
+    """
     cells.reject(
         column,
         (one - other).abs() > slack,

@@ -24,7 +24,7 @@ _CLOCK = re.compile(
 )
 
 
-class Clock(NamedTuple):
+class ParsedTime(NamedTuple):
     """Minutes after midnight, up to a whole day, with what the cell says of its day, UTC offset and clock."""
 
     minutes: int
@@ -52,11 +52,11 @@ class ClockStyle:
         return cls(has_fractions, any(dotted) and not has_decimals, has_digits)
 
 
-def parse_clock(text: str, style: ClockStyle) -> Clock:
-    """A time of day. Seconds are rounded to the minute, since spreadsheets store 09:35 as 09:34:59.99."""
+def parse_clock(text: str, style: ClockStyle) -> ParsedTime:
+    """Parse a time of day. Seconds are rounded to the minute, since spreadsheets store 09:35 as 09:34:59.99."""
     is_fraction = text.startswith((".", ",")) or (style.has_fractions and not (style.has_digits and text.isdigit()))
     if is_fraction and _FRACTION.fullmatch(text):
-        return Clock(round(float(text.replace(",", ".")) * DAY))
+        return ParsedTime(round(float(text.replace(",", ".")) * DAY))
     match = _CLOCK.fullmatch(text)
     if not match:
         raise _not_a_time(text)
@@ -64,7 +64,7 @@ def parse_clock(text: str, style: ClockStyle) -> Clock:
     if match["offset"]:
         offset = parse_offset(match["offset"])
     days = int(match["days"].replace(" ", "")) if match["days"] else None
-    return Clock(_minutes(match, style), days, offset, "local" if match["name"] and offset is None else None)
+    return ParsedTime(_minutes(match, style), days, offset, "local" if match["name"] and offset is None else None)
 
 
 def parse_offset(text: str) -> int:

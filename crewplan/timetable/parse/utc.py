@@ -10,8 +10,10 @@ from crewplan.timetable.parse.times import DAY
 from crewplan.timetable.parse.zones import offsets_at_local, offsets_at_utc
 from crewplan.timetable.stations import ENDS
 
+_MAX_CLOCK_CHANGE = 120  # minutes: the most that summer time moves a clock
+
 # Past this, an arrival with no day of its own is likelier to be a mistyped time than a flight.
-LONGEST_UNDATED_MINUTES = 20 * 60
+MAX_UNDATED_MINUTES = 20 * 60
 
 
 def to_utc(legs: pl.DataFrame, options: ReadOptions, findings: FaultLog) -> pl.DataFrame:
@@ -21,23 +23,23 @@ def to_utc(legs: pl.DataFrame, options: ReadOptions, findings: FaultLog) -> pl.D
     dated = (pl.col("day") + pl.col("arrival_days")) * DAY + pl.col("arrival_clock")
     legs = legs.with_columns(arrival_shown=dated)
     if legs["arrival_shown"].has_nulls():
-        legs = legs.with_columns(pl.col("arrival_shown").fill_null(_next_showing(legs)))
+        legs = legs.with_columns(pl.col("arrival_shown").fill_null(_next_arrival_time(legs)))
     legs = _convert(legs, "arrival", options, findings)
     block = pl.col("arrival") - pl.col("departure")
     legs = findings.reject(legs, block <= 0, _arrives_first)
-    return findings.reject(legs, pl.col("arrival_days").is_null() & (block > LONGEST_UNDATED_MINUTES), _arrives_late)
+    return findings.reject(legs, pl.col("arrival_days").is_null() & (block > MAX_UNDATED_MINUTES), _arrives_late)
 
 
 def _local_zones(legs: pl.DataFrame, end: str) -> pl.Series:
     return legs.select(pl.when(pl.col(f"{end}_offset").is_null()).then(f"{end}_zone")).to_series()
 
 
-def _next_showing(legs: pl.DataFrame) -> pl.Series:
+def _next_arrival_time(legs: pl.DataFrame) -> pl.Series:
     """When the destination's clock first shows the arrival time, after the departure."""
     zones, given = _local_zones(legs, "arrival"), legs["arrival_offset"]
     leaves = legs["departure"] + given.fill_null(offsets_at_utc(zones, legs["departure"]))
     # Start early, as a clock that goes back in flight can show an earlier time at landing than at take-off.
-    earliest = leaves - 120
+    earliest = leaves - _MAX_CLOCK_CHANGE
     shown = earliest + (legs["arrival_clock"] - earliest) % DAY
     latest = shown - given.fill_null(offsets_at_local(zones, shown)[1])
     return shown + DAY * ((latest <= legs["departure"]) & (shown <= leaves)).cast(pl.Int64)

@@ -13,7 +13,7 @@ _NOT_FLOWN = " .-_0*N\N{MIDDLE DOT}"
 
 
 def parse_weekdays(text: str, *, is_binary: bool = False) -> int:
-    """The days flown. In a binary column 1 is 0000001, which a spreadsheet has stripped of its zeros."""
+    """Parse the days flown into bits. In a binary column 1 is 0000001, which a spreadsheet has stripped of zeros."""
     days = _days(text.zfill(7) if text.isdigit() and (is_binary or "0" in text) else text)
     if not days:
         remedy = "Write days such as 1.3.5.7 (Monday is 1), Mon-Fri or Daily"

@@ -38,7 +38,10 @@ def _minutes(offset: timedelta | None) -> int:
 
 
 def _offsets(zones: pl.Series, minutes: pl.Series, offsets: Callable[[ZoneInfo, int], tuple[int, int]]) -> pl.DataFrame:
-    """Ask once for each zone and day, and minute by minute only on a day when the clocks change."""
+    """Look up the UTC offsets before and after any clock change, for each zone and minute.
+
+    Ask once for each zone and day, and minute by minute only on a day when the clocks change.
+    """
     names = zones.drop_nulls().unique().to_list()
     clocks = [ZoneInfo(name) for name in names]
     # One integer for a zone and a day, or a zone and a minute, is much quicker to look up than a pair.
