@@ -10,7 +10,7 @@ from warehouse.db import migrations
 from warehouse.schema.declare import Part, TableSpec
 from warehouse.schema.views import VIEWS
 
-MARK = "<!-- The rest of this page is generated from warehouse/schema and warehouse/views.py by `make docs`. -->"
+MARK = "<!-- The rest of this page is generated from warehouse/schema by `make docs`. -->"
 
 
 def refreshed(page: str) -> str:

@@ -48,7 +48,7 @@ def judged(seed):
     arrays = (
         np.cumsum([0, *map(len, flown)]),
         np.array([checker.legs[name].number for steps in flown for name, _ in steps]),
-        np.array([deadheads_it for steps in flown for _, deadheads_it in steps]),
+        np.array([is_deadhead for steps in flown for _, is_deadhead in steps]),
         np.array([codes.index(walk.base) for walk in walks]),
     )
     network = build_network(table, settings.rules, settings.bases, Crew("", rank))

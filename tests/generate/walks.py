@@ -94,7 +94,7 @@ class Step(NamedTuple):
     destination: str
     pilots: int
     tail: str | None
-    deadheads_it: bool
+    is_deadhead: bool
 
 
 class Walk(NamedTuple):
@@ -109,7 +109,7 @@ class Walk(NamedTuple):
             here = step.destination
 
     def flown(self, name):
-        return [(f"{name}-{number}", step.deadheads_it) for number, step in enumerate(self.steps)]
+        return [(f"{name}-{number}", step.is_deadhead) for number, step in enumerate(self.steps)]
 
     def changed(self, place, field, value):
         steps = list(self.steps)

@@ -83,8 +83,8 @@ def spelt_out(table, pairings):
     """Each pairing as its base and its (leg id, deadhead) pairs."""
     names, codes = table.legs["leg_id"].to_list(), airport_codes(table)
     flown = [
-        (names[number], bool(deadheads_it))
-        for number, deadheads_it in zip(pairings.legs, pairings.deadheads, strict=True)
+        (names[number], bool(is_deadhead))
+        for number, is_deadhead in zip(pairings.legs, pairings.deadheads, strict=True)
     ]
     spans = zip(pairings.facts["base"], pairings.starts, pairings.starts[1:], strict=False)
     return [(codes[base], tuple(flown[start:end])) for base, start, end in spans]
@@ -133,7 +133,7 @@ def audited(preset, seed, rank):
     for path in paths(checker):
         if path[0].origin == path[-1].destination and path[0].origin in bases:
             for flown in ways_to_fly(path):
-                if not all(deadheads_it for _, deadheads_it in flown):
+                if not all(is_deadhead for _, is_deadhead in flown):
                     audit = checker.audit(rank, path[0].origin, flown)
                     broken |= {breach.rule for breach in audit.breaches}
                     if not audit.breaches:

@@ -19,8 +19,8 @@ def optimum(costs, seats, is_integer=True):
     number = {step: row for row, step in enumerate(rows)}
     entries = [(number[step], column) for column, (_, flown) in enumerate(costs) for step in flown if step in number]
     matrix = sparse.csr_array((np.ones(len(entries)), np.array(entries).T), shape=(len(rows), len(costs)))
-    limits = [optimize.LinearConstraint(matrix, ub=[seats[name] if deadheads_it else 1 for name, deadheads_it in rows])]
-    operated = np.array([sum(not deadheads_it for _, deadheads_it in flown) for _, flown in costs])
+    limits = [optimize.LinearConstraint(matrix, ub=[seats[name] if is_deadhead else 1 for name, is_deadhead in rows])]
+    operated = np.array([sum(not is_deadhead for _, is_deadhead in flown) for _, flown in costs])
     how = {"integrality": np.full(len(costs), is_integer), "options": {"mip_rel_gap": 0}}
     most = -optimize.milp(-operated, constraints=limits, **how).fun
     limits.append(optimize.LinearConstraint(operated, lb=most - 1e-7))

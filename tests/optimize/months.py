@@ -28,9 +28,7 @@ def routes(solution, rank="CA"):
     """A rank's pairings as text, such as "out (back)": a deadhead is in brackets."""
     pairings = solution.plan.filter(rank=rank).partition_by("pairing_id")
     return sorted(
-        " ".join(
-            f"({name})" if deadheads_it else name for name, deadheads_it in rows.select("leg_id", "deadhead").rows()
-        )
+        " ".join(f"({name})" if is_deadhead else name for name, is_deadhead in rows.select("leg_id", "deadhead").rows())
         for rows in pairings
     )
 

@@ -6,7 +6,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from itertools import count
 
-from flows.replan import run_request
+from flows.cli.runner import run_request
 from tasks.inputs.requests import PlanRequest, ReplanRequest
 from tests.without_prefect import bypassed
 from warehouse.db.connection import reading

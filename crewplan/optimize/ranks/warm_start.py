@@ -47,7 +47,7 @@ def plan_rows(
                 name = next(name for name in fresh if name not in taken_ids)
             used.add((crew.rank, name))
             rows += [
-                (crew.rank, name, base, leg_ids[leg], deadheads_it)
-                for leg, deadheads_it in zip(legs, deadheads, strict=True)
+                (crew.rank, name, base, leg_ids[leg], is_deadhead)
+                for leg, is_deadhead in zip(legs, deadheads, strict=True)
             ]
     return pl.DataFrame(rows, PLAN_SCHEMA, orient="row")

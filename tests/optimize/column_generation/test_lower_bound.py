@@ -59,7 +59,7 @@ def test_the_proven_bound_is_at_most_the_optimum_for_the_legs_covered(preset, se
     costs = {
         (base, flown): cost
         for (base, flown), cost in legal_costs(preset, seed, "CA", objective).items()
-        if all(deadheads_it or name in covered for name, deadheads_it in flown)
+        if all(is_deadhead or name in covered for name, is_deadhead in flown)
     }
     legs, least = optimum(costs, deadhead_seats(table, settings))
     assert legs == len(covered)

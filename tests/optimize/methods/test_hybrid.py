@@ -33,9 +33,9 @@ def plan_of(problem, first_day, second_day):
     names = TABLE.legs["leg_id"].to_list()
     flown = [route.replace("#", day).split() for day, some in (("0", first_day), ("7", second_day)) for route in some]
     legs = np.array([names.index(step.strip("()")) for steps in flown for step in steps])
-    deadheads_it = np.array([step.startswith("(") for steps in flown for step in steps])
+    is_deadhead = np.array([step.startswith("(") for steps in flown for step in steps])
     starts = np.cumsum([0, *map(len, flown)])
-    return problem.plan(evaluate(problem.network, starts, legs, deadheads_it, np.zeros(len(flown), int), PRICED))
+    return problem.plan(evaluate(problem.network, starts, legs, is_deadhead, np.zeros(len(flown), int), PRICED))
 
 
 def test_crossover_takes_the_cheaper_side_of_each_independent_part(problem):
