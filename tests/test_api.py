@@ -73,7 +73,7 @@ def test_a_search_that_is_stopped_at_once_still_gives_a_legal_plan(how, method):
     if how == "interrupt":
         callbacks.interrupt.set()
     stop = Stop(1e-6 if how == "no time" else None)
-    solution = crewplan.solve(table, settings_for("gerad", "AB", method=method), stop=stop, callbacks=callbacks)
+    solution = crewplan.solve(table, settings_for("gerad", "AB", method=method), stop=stop, watch=callbacks)
     assert solution.checked.is_legal
     assert solution.uncovered.height == solution.checked.uncovered.height <= 0.1 * table.legs.height
 

@@ -135,5 +135,5 @@ def test_compare_costs():
 
 
 def test_the_checker_imports_no_heavy_library():
-    code = "import sys, crewplan.rules.checker; print(*{'numba', 'scipy', 'prefect'} & set(sys.modules))"
+    code = "import sys, crewplan.checker.plan; print(*{'numba', 'scipy', 'prefect'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "\n"

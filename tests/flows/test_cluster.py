@@ -95,7 +95,7 @@ def test_scenarios_are_spread_over_both_workers_which_never_open_the_warehouse(d
     assert_planned_as_locally(desk, "out/whole")
     assert_planned_as_locally(desk, "out/apart", cluster={"regions": "auto", "islands": 2})
     assert all(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
-    opened = "__import__('importlib').import_module('warehouse.connection')._host.cache_info().misses"
+    opened = "__import__('importlib').import_module('warehouse.db.connection')._host.cache_info().misses"
     assert list(client.run(eval, opened).values()) == [0, 0]
 
 

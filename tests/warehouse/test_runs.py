@@ -12,9 +12,9 @@ import pathlib, sys
 from crewplan.settings import Settings
 from warehouse.db import connection
 from warehouse.runs import registry
-run = runs.Run(pathlib.Path(sys.argv[1]), "other")
+run = registry.Run(pathlib.Path(sys.argv[1]), "other")
 with connection.writing(run.warehouse) as opened:
-    runs.begin(opened, run, Settings(rules="gerad", bases=["A"]), "engine", None)
+    registry.begin(opened, run, Settings(rules="gerad", bases=["A"]), "engine", None)
 print(flush=True)
 sys.stdin.read()
 """

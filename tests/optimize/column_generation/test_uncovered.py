@@ -50,5 +50,5 @@ def test_a_hard_base_limit_is_named(either_path):
 
 def test_a_leg_that_would_fit_in_is_put_down_to_lack_of_time():
     problem = problem_for(timetable(EASY), settings_for("gerad", "A"))
-    found = reasons.explain_uncovered(problem, no_pairings(), np.ones(2, bool), Budget())
+    found = uncovered.explain_uncovered(problem, no_pairings(), np.ones(2, bool), Budget())
     assert found == {0: uncovered.NO_TIME, 1: uncovered.NO_TIME}
