@@ -25,19 +25,25 @@ def connects(rules: Record, before: Record, after: Record) -> bool:
     return before.destination == after.origin and shortest <= gap < rules.rest_from and gap <= rules.max_connection
 
 
+@tiny_kernel
+def connection_cost(rules: Record, before: Record, after: Record) -> float:
+    """The charges for a short connection, and for a change of aircraft."""
+    gap = after.departure - before.arrival
+    cost = rules.short_connection_rate * max(0, rules.short_connection - gap)
+    if before.tail == NONE or before.tail != after.tail:
+        cost += rules.tight_connection_rate * max(0, rules.tight_connection - gap)
+        if before.tail != NONE and after.tail != NONE:
+            cost += rules.aircraft_change
+    return cost
+
+
 @inner_kernel
 def sit_cost(net: Network, legs: Array, at: int, size: int) -> float:
     """The cost of a duty's length and connections, which is the same whichever legs are deadheads."""
     rules = net.rules[0]
     cost = rules.duty_rate * (net.legs[legs[at + size - 1]].release - net.legs[legs[at]].report)
     for step in range(at + 1, at + size):
-        before, after = net.legs[legs[step - 1]], net.legs[legs[step]]
-        gap = after.departure - before.arrival
-        cost += rules.short_connection_rate * max(0, rules.short_connection - gap)
-        if before.tail == NONE or before.tail != after.tail:
-            cost += rules.tight_connection_rate * max(0, rules.tight_connection - gap)
-            if before.tail != NONE and after.tail != NONE:
-                cost += rules.aircraft_change
+        cost += connection_cost(rules, net.legs[legs[step - 1]], net.legs[legs[step]])
     return cost
 
 
