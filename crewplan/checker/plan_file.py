@@ -1,26 +1,61 @@
 """Reads a plan: ours, or one that a planner keeps in a spreadsheet."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
 from os import PathLike, fspath
 
 import polars as pl
 
+from crewplan.checker.plan_legs import LegFinder, PlanRow, respellings
+from crewplan.checker.plan_times import TIME_COLUMNS
 from crewplan.errors import MAX_SHOWN, Fault, InputError
-from crewplan.files.table import ROW, Table, read_table, table_from_frame
+from crewplan.files.table import ROW, Table, parse_table, table_from_frame
+from crewplan.files.text import read_bytes
 from crewplan.files.validation import did_you_mean
+from crewplan.files.workbook import is_workbook
 from crewplan.records import PLAN_SCHEMA
 from crewplan.rules.cost_model import RANKS
+from crewplan.timetable import Timetable
 
 PLAN_FILE_SCHEMA = pl.Schema({**PLAN_SCHEMA, "source_row": pl.Int64()})
+LEGS_SHEET = "Legs"  # the sheet of plan.xlsx that holds the plan
 
+_TIME_HEADERS = {
+    "date": ("date", "flight_date", "departure_date", "dep_date", "leg_date"),
+    "departure": ("departure", "departs", "departure_time", "dep_time", "std"),
+    "arrival": ("arrival", "arrives", "arrival_time", "arr_time", "sta"),
+}
 _HEADERS = {
     "rank": ("rank", "crew_rank", "position"),
-    "pairing_id": ("pairing_id", "pairing", "pairing_no", "pairing_number", "trip_id", "trip"),
+    "pairing_id": (
+        "pairing_id",
+        "pairing",
+        "pairing_no",
+        "pairing_number",
+        "trip_id",
+        "trip",
+        "trip_no",
+        "trip_number",
+    ),
     "base": ("base", "crew_base", "home_base", "domicile"),
     "leg_id": ("leg_id", "leg", "leg_nb"),
-    "deadhead": ("deadhead", "is_deadhead", "dh", "dhd", "positioning"),
+    "deadhead": ("deadhead", "is_deadhead", "dh", "dhd", "positioning", "role"),
+    "lock": ("lock", "locked"),
+    "flight": ("flight", "flight_no", "flight_number", "flight_num", "flt", "flt_no"),
+    "origin": ("origin", "from", "orig", "departure_airport", "dep_airport", "departure_station", "dep_station"),
+    "destination": ("destination", "to", "dest", "arrival_airport", "arr_airport", "arrival_station", "arr_station"),
+    **{
+        name + clock: tuple(header + clock for header in headers)
+        for name, headers in _TIME_HEADERS.items()
+        for clock in ("", "_local", "_utc")
+    },
 }
-_VOCABULARY = [header for headers in _HEADERS.values() for header in headers]
+# Short headers that stand over airports in some plans and over times in others.
+_AIRPORT_OR_TIME = {"dep": ("origin", "departure"), "arr": ("destination", "arrival")}
+_VOCABULARY = [*(header for headers in _HEADERS.values() for header in headers), *_AIRPORT_OR_TIME]
+_TIMES = [name for name, *_ in TIME_COLUMNS]
+_DETAILS = ("flight", "origin", "destination", *_TIMES)
 _RANK_NAMES = {
     **{rank.lower(): rank for rank in RANKS},
     **dict.fromkeys(("captain", "capt", "cpt"), "CA"),
@@ -29,68 +64,148 @@ _RANK_NAMES = {
     "relieffirstofficer": "RFO",
 }
 # A spreadsheet saves true and false in its own language.
-_YES = ("true", "t", "yes", "y", "1", "1.0", "x", "dh", "deadhead", "wahr", "vrai", "verdadero", "vero", "waar")
+_YES = ("true", "t", "yes", "y", "1", "1.0", "x", "wahr", "vrai", "verdadero", "vero", "waar")
 _NO = ("false", "f", "no", "n", "0", "0.0", "", "falsch", "faux", "falso", "onwaar")
+_FLAGS = {
+    "deadhead": ((*_YES, "dh", "dhd", "deadhead", "positioning"), (*_NO, "operate", "operates", "operating", "op")),
+    "lock": ((*_YES, "lock", "locked"), _NO),
+}
+_REMEDIES = {
+    "rank": f"Write one of {', '.join(RANKS)}",
+    "deadhead": "Write true or false, or deadhead or operate",
+    "lock": "Write yes, or leave it empty",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class GivenPlan:
+    """A plan as a planner gave it, with its legs named as the timetable names them."""
+
+    rows: pl.DataFrame  # PLAN_FILE_SCHEMA; a rank that is not given is null
+    locked: pl.DataFrame  # rank and pairing_id of each pairing that has a mark in the Lock column
+    warnings: tuple[str, ...]
+
+
+def load_plan(
+    plan: str | PathLike[str] | pl.DataFrame, timetable: Timetable, *, encoding: str | None = None
+) -> GivenPlan:
+    """Read a frame, or a CSV, TSV, Excel or Parquet file, that names legs by id or by flight, date and origin.
+
+    A row whose flight or airports contradict its leg raises `InputError`. Times that differ only give a warning.
+    """
+    table = (
+        table_from_frame(plan, "the plan", _VOCABULARY) if isinstance(plan, pl.DataFrame) else _table(plan, encoding)
+    )
+    headers = _find_columns(table)
+    cells, known = _cells(table, headers), set(timetable.legs["leg_id"])
+    cells = cells.with_columns(pl.col("leg_id").replace(respellings(set(cells["leg_id"].drop_nulls()), known)))
+    warnings = []
+    if _numbers_its_legs(cells, headers, known):
+        warnings.append(f"Column {headers.pop('leg_id')} holds no leg's id, so legs were found by flight and date.")
+        cells = cells.with_columns(leg_id=pl.lit(None, pl.String))
+    if cells["leg_id"].has_nulls() or any(name in headers for name in _DETAILS):
+        finder = LegFinder(timetable, table.file, headers)
+        listed = cells.select("source_row", *PlanRow._fields[1:-1], *_TIMES).iter_rows()
+        rows = [PlanRow._make((*row[: -len(_TIMES)], row[-len(_TIMES) :])) for row in listed]
+        cells = cells.with_columns(leg_id=pl.Series(finder.leg_ids(rows), dtype=pl.String))
+        if finder.faults:
+            raise InputError(*sorted(finder.faults, key=lambda fault: fault.row or 0))
+        warnings += finder.warnings
+    locked = cells.filter("lock").select(pl.col("rank").fill_null(RANKS[0]), "pairing_id").unique(maintain_order=True)
+    return GivenPlan(_in_schema(cells), locked, tuple(warnings))
 
 
 def read_plan(path: str | PathLike[str], *, encoding: str | None = None) -> pl.DataFrame:
-    """A CSV, TSV, Excel or Parquet plan in `PLAN_FILE_SCHEMA`. A rank that is not given is null."""
-    return _plan(read_table(fspath(path), _VOCABULARY, encoding=encoding))
+    """A plan that names legs by id, in `PLAN_FILE_SCHEMA`."""
+    table = _table(path, encoding)
+    return _in_schema(_cells(table, _find_columns(table)))
 
 
 def tidy_plan(frame: pl.DataFrame) -> pl.DataFrame:
     """Read a plan from a frame into `PLAN_FILE_SCHEMA`. Its rows count from 1."""
-    return _plan(table_from_frame(frame, "the plan", _VOCABULARY))
+    table = table_from_frame(frame, "the plan", _VOCABULARY)
+    return _in_schema(_cells(table, _find_columns(table)))
 
 
-def _plan(table: Table) -> pl.DataFrame:
-    headers = _find_columns(table)
-    guessed = table.first_guessed_cell([headers["leg_id"], headers["base"]])
-    if guessed and table.guessed_encoding not in ("cp1252", "utf-8"):
-        remedy = "Save it as UTF-8, or set encoding under [timetable] in crewplan.toml"
-        raise InputError(Fault("the plan is in a code page that can only be guessed", remedy, table.file, *guessed))
-    cells = table.frame.select(
-        *(table.frame[headers[name]].alias(name) if name in headers else _no_ranks() for name in _HEADERS),
-        source_row=ROW,
-    )
-    rank = pl.col("rank").str.to_lowercase().str.replace_all(r"[\s/._-]", "")
-    deadhead = pl.col("deadhead").fill_null("").str.to_lowercase()
-    plan = cells.with_columns(
-        rank.replace_strict(_RANK_NAMES, default=None),
-        deadhead.replace_strict(dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False), default=None),
-    )
-    if faults := sorted(_faults(cells, plan, headers, table.file), key=lambda fault: fault.row or 0):
-        raise InputError(*faults)
-    return plan.cast(PLAN_FILE_SCHEMA)
+def _in_schema(cells: pl.DataFrame) -> pl.DataFrame:
+    return cells.select(PLAN_FILE_SCHEMA.names()).cast(PLAN_FILE_SCHEMA)
 
 
-def _no_ranks() -> pl.Expr:
-    return pl.lit(None, pl.String).alias("rank")
+def _table(path: str | PathLike[str], encoding: str | None) -> Table:
+    """The file's table. In our own workbook the bookings look like a plan too, so its sheet is asked for by name."""
+    file = fspath(path)
+    data = read_bytes(file)
+    if is_workbook(data):
+        with suppress(InputError):
+            table = parse_table(data, file, _VOCABULARY, sheet=LEGS_SHEET)
+            if table.find(*_HEADERS["pairing_id"]):
+                return table
+    return parse_table(data, file, _VOCABULARY, encoding=encoding)
 
 
 def _find_columns(table: Table) -> dict[str, str]:
     headers = {name: header for name, spellings in _HEADERS.items() if (header := table.find(*spellings))}
+    for short, (airport, time) in _AIRPORT_OR_TIME.items():
+        if header := table.find(short):
+            headers.setdefault(time if table.frame[header].str.contains("^[0-9]").all() else airport, header)
+    missing = [name for name in ("pairing_id", "base", "deadhead") if name not in headers]
+    if "leg_id" not in headers and not _can_match(headers):
+        missing.append("date" if "flight" in headers else "leg_id")
     others = [header for header in table.header.names if header not in headers.values()]
+    needs = "A plan needs the columns pairing_id, base and deadhead, and either leg_id or flight, date and origin"
     faults = [
         Fault(
-            f"the plan has no column {name}",
-            f"{did_you_mean(name, others)}A plan needs the columns pairing_id, base, leg_id and deadhead",
-            table.file,
-            table.header.row or None,
+            f"the plan has no column {name}", did_you_mean(name, others) + needs, table.file, table.header.row or None
         )
-        for name in _HEADERS
-        if name not in headers and name != "rank"
+        for name in missing
     ]
     if faults:
         raise InputError(*faults)
     return headers
 
 
-def _faults(cells: pl.DataFrame, plan: pl.DataFrame, headers: dict[str, str], file: str) -> Iterator[Fault]:
-    for name in ("pairing_id", "base", "leg_id"):
-        for row in cells.filter(pl.col(name).is_null())["source_row"].head(MAX_SHOWN + 1):
+def _can_match(headers: dict[str, str]) -> bool:
+    has_date = any(name in headers and not is_arrival for name, is_arrival, _ in TIME_COLUMNS)
+    return has_date and ("flight" in headers or "origin" in headers)
+
+
+def _numbers_its_legs(cells: pl.DataFrame, headers: dict[str, str], known: set[str]) -> bool:
+    """Whether a column such as Leg only counts the legs of each pairing."""
+    ids = cells["leg_id"].drop_nulls()
+    return _can_match(headers) and len(ids) > 0 and ids.str.contains("^[0-9]{1,2}$").all() and known.isdisjoint(ids)
+
+
+def _cells(table: Table, headers: dict[str, str]) -> pl.DataFrame:
+    """Every column of `_HEADERS` under our name for it, with ranks and flags read."""
+    guessed = table.first_guessed_cell(headers[name] for name in ("leg_id", "base") if name in headers)
+    if guessed and table.guessed_encoding not in ("cp1252", "utf-8"):
+        remedy = "Save it as UTF-8, or set encoding under [timetable] in crewplan.toml"
+        raise InputError(Fault("the plan is in a code page that can only be guessed", remedy, table.file, *guessed))
+    written = table.frame.select(
+        *(
+            (table.frame[headers[name]] if name in headers else pl.lit(None, pl.String)).alias(name)
+            for name in _HEADERS
+        ),
+        source_row=ROW,
+    )
+    rank = pl.col("rank").str.to_lowercase().str.replace_all(r"[\s/._-]", "")
+    cells = written.with_columns(rank.replace_strict(_RANK_NAMES, default=None), *map(_flag, _FLAGS))
+    if faults := sorted(_faults(written, cells, headers, table.file), key=lambda fault: fault.row or 0):
+        raise InputError(*faults)
+    return cells
+
+
+def _flag(name: str) -> pl.Expr:
+    yes, no = _FLAGS[name]
+    meanings = dict.fromkeys(yes, True) | dict.fromkeys(no, False)
+    return pl.col(name).fill_null("").str.to_lowercase().replace_strict(meanings, default=None, return_dtype=pl.Boolean)
+
+
+def _faults(written: pl.DataFrame, cells: pl.DataFrame, headers: dict[str, str], file: str) -> Iterator[Fault]:
+    for name in ("pairing_id", "base", *(() if _can_match(headers) else ("leg_id",))):
+        for row in written.filter(pl.col(name).is_null())["source_row"].head(MAX_SHOWN + 1):
             yield Fault("the cell is empty", "Fill it in on every row, or remove the row", file, row, headers[name])
-    for name, remedy in (("rank", f"Write one of {', '.join(RANKS)}"), ("deadhead", "Write true or false")):
-        unread = cells.filter(plan[name].is_null() & cells[name].is_not_null())
+    for name, remedy in _REMEDIES.items():
+        unread = written.filter(cells[name].is_null() & written[name].is_not_null())
         for text, row in unread.select(name, "source_row").head(MAX_SHOWN + 1).rows():
             yield Fault(f"{text!r:.60} is not understood", remedy, file, row, headers[name])

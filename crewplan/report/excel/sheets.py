@@ -3,6 +3,7 @@
 import polars as pl
 
 from crewplan.checker.clocks import DAY
+from crewplan.checker.plan_file import LEGS_SHEET
 from crewplan.checker.result import MONEY_LINES
 from crewplan.report.comparison import Comparison, change_figures, changes_sheet, with_change
 from crewplan.report.excel.workbook import Figure, Kind, Sheet, workbook_bytes
@@ -45,7 +46,7 @@ def plan_workbook(report: Report, comparison: Comparison | None) -> bytes:
     uncovered = uncovered_legs(report).join(legs, on="leg_id", maintain_order="left")
     sheets = [
         _pairings(report, flown, times, comparison),
-        Sheet("Legs", flown, {**_WHO, **_BASE, "Duty": ("duty", "count"), "Role": ("role", "text"), **_FLIGHT}),
+        _legs(flown),
         _hotel_bookings(report, flown, times),
         _deadhead_bookings(flown),
         _costs(report),
@@ -107,6 +108,12 @@ def _pairings(report: Report, flown: pl.DataFrame, times: LocalTimes, comparison
         **_NOTE,
     }
     return Sheet("Pairings", frame, columns)
+
+
+def _legs(flown: pl.DataFrame) -> Sheet:
+    """The sheet that a planner edits and hands back."""
+    role: Columns = {"Lock": ("lock", "text"), "Duty": ("duty", "count"), "Role": ("role", "text")}
+    return Sheet(LEGS_SHEET, flown.with_columns(lock=pl.lit(None, pl.String)), {**_WHO, **_BASE, **role, **_FLIGHT})
 
 
 def _hotel_bookings(report: Report, flown: pl.DataFrame, times: LocalTimes) -> Sheet:

@@ -1,0 +1,228 @@
+"""Finds the leg that each row of a plan means, and holds the row's other cells against that leg."""
+
+import re
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache, lru_cache
+from itertools import pairwise, product
+from typing import NamedTuple
+
+from crewplan.checker.clocks import DAY, Clocks
+from crewplan.checker.plan_times import CLOCKS, DATE_COLUMNS, TIME_COLUMNS, Clock, PlanTimes, Reading, Stated
+from crewplan.errors import Fault
+from crewplan.files.faults import count, quoted, some
+from crewplan.timetable import Timetable, resolve_airport
+from crewplan.timetable.parse.dates import day_text
+
+_FLIGHT = re.compile(r"([A-Z]{2,3}|[A-Z][0-9]|[0-9][A-Z]|)0*([0-9]+[A-Z]?)")
+
+
+class PlanRow(NamedTuple):
+    """What a row says of its leg, as written."""
+
+    number: int
+    rank: str | None
+    pairing_id: str
+    deadhead: bool
+    leg_id: str | None
+    flight: str | None
+    origin: str | None
+    destination: str | None
+    times: tuple[str | None, ...]  # in the order of TIME_COLUMNS
+
+
+class _Leg(NamedTuple):
+    leg_id: str
+    flight: str | None
+    origin: str
+    destination: str
+    departure: int
+    arrival: int
+
+
+class LegFinder:
+    """Matches one plan to one timetable, and gathers its `faults` and `warnings`."""
+
+    def __init__(self, timetable: Timetable, file: str, headers: Mapping[str, str]) -> None:
+        self._file, self._headers, self._clocks = file, headers, Clocks(timetable.airports)
+        self._airport = cache(lambda code: resolve_airport(timetable, code) or code)
+        self._legs = {row[0]: _Leg._make(row) for row in timetable.legs.select(_Leg._fields).iter_rows()}
+        self._departures = cache(self._index_departures)
+        self.faults: list[Fault] = []
+        self.warnings: list[str] = []
+
+    def leg_ids(self, rows: Sequence[PlanRow]) -> list[str]:
+        """Each row's leg id. A row that fits no leg gets a description, which the checker reports as unknown."""
+        times = PlanTimes([row.times for row in rows])
+        fits = self._match([row for row in rows if row.leg_id is None], times)
+        ids, retimed = [], []
+        for row in rows:
+            leg = fits.get(row.number) if row.leg_id is None else self._legs.get(row.leg_id)
+            if leg is None:
+                ids.append(row.leg_id or _description(row))
+                continue
+            ids.append(leg.leg_id)
+            self.faults += self._contradictions(row, leg, times)
+            if not any(self._has_times(leg, times.of(row.times, order)) for order in times.orders):
+                retimed.append(f"row {row.number} ({leg.leg_id})")
+        if retimed:
+            self.warnings.append(
+                f"The plan's times differ from the timetable's on {count(len(retimed), 'row')}, and the timetable's "
+                f"were used: {some(retimed, 3)}."
+            )
+        return ids
+
+    def _match(self, rows: Sequence[PlanRow], times: PlanTimes) -> dict[int, _Leg]:
+        """The legs of rows that have no id, under the clock and order of dates that fit the whole plan best."""
+        self.faults += (fault for row in rows for fault in self._lacks(row, times))
+        if self.faults or not rows:
+            return {}
+        readings = [Reading(*pair) for pair in product(CLOCKS, times.orders)]
+        found = {
+            reading: [self._candidates(row, times.of(row.times, reading.order), reading.clock) for row in rows]
+            for reading in readings
+        }
+        best = min(readings, key=lambda reading: _misfit(rows, found[reading]))
+        if any(legs != found[best] for legs in found.values()):
+            self.warnings.append(best.describe(with_order=len(times.orders) > 1))
+        for row, legs in zip(rows, found[best], strict=True):
+            if len(legs) > 1:
+                problem = f"the row fits several legs: {some(leg.leg_id for leg in legs)}"
+                self.faults.append(self._fault(problem, "Give its leg_id or its time of departure", row, "flight"))
+        return {row.number: legs[0] for row, legs in zip(rows, found[best], strict=True) if len(legs) == 1}
+
+    def _lacks(self, row: PlanRow, times: PlanTimes) -> Iterator[Fault]:
+        readings = [times.of(row.times, order) for order in times.orders]
+        if (row.flight or row.origin) and any(_first_day(stated) for stated in readings):
+            return
+        written = [(name, text) for (name, *_), text in zip(TIME_COLUMNS, row.times, strict=True) if text]
+        if (row.flight or row.origin) and written:
+            name, text = written[0]
+            yield self._fault(f"{quoted(text)} gives no date", "Write the date as YYYY-MM-DD", row, name)
+        else:
+            remedy = "Give its leg_id, or its flight, date and origin, or remove the row"
+            yield self._fault("the row names no leg", remedy, row, "leg_id" if "leg_id" in self._headers else "date")
+
+    def _candidates(self, row: PlanRow, stated: Sequence[Stated], clock: Clock) -> list[_Leg]:
+        """The legs that a row could mean. Its destination and times only choose among those of its flight and date."""
+        if (start := _first_day(stated)) is None or start.day is None:
+            return []
+        legs = self._departing(row, start.day, start.clock or clock)
+        for agrees in (
+            lambda leg: leg.flight == row.flight,
+            lambda leg: leg.destination == self._airport(row.destination or ""),
+            lambda leg: self._has_times(leg, stated),
+        ):
+            if len(legs) > 1:
+                legs = list(filter(agrees, legs)) or legs
+        return legs
+
+    def _departing(self, row: PlanRow, day: int, clock: Clock) -> list[_Leg]:
+        origin = row.origin and self._airport(row.origin)
+        index = self._departures(clock)
+        legs = index.get((day, "flight", _flight_key(row.flight)[1]), []) if row.flight else []
+        legs = [leg for leg in legs if _is_same_flight(row.flight, leg.flight) and origin in (None, leg.origin)]
+        if not legs and origin:
+            legs = [leg for leg in index.get((day, "origin", origin), []) if not (row.flight and leg.flight)]
+        return legs
+
+    def _index_departures(self, clock: Clock) -> dict[tuple[int, str, str], list[_Leg]]:
+        index = defaultdict(list)
+        for leg in self._legs.values():
+            day = self._on(clock, leg.origin, leg.departure) // DAY
+            index[day, "origin", leg.origin].append(leg)
+            if leg.flight:
+                index[day, "flight", _flight_key(leg.flight)[1]].append(leg)
+        return index
+
+    def _contradictions(self, row: PlanRow, leg: _Leg, times: PlanTimes) -> Iterator[Fault]:
+        wrong = {
+            name: (written, known)
+            for name, written, known in (
+                ("origin", row.origin, leg.origin),
+                ("destination", row.destination, leg.destination),
+            )
+            if written and self._airport(written) != known
+        }
+        if row.flight and leg.flight and not _is_same_flight(row.flight, leg.flight):
+            wrong = {"flight": (row.flight, leg.flight), **wrong}
+        for (name, *_), text in zip(DATE_COLUMNS, row.times, strict=False):
+            if text and row.leg_id and not wrong and self._is_another_days(row, leg, times):
+                wrong[name] = text, day_text(self._clocks.day(leg.origin, leg.departure))
+        if wrong:
+            said = ", ".join(f"{name} {quoted(written)}" for name, (written, _) in wrong.items())
+            known = ", ".join(f"{name} {known}" for name, (_, known) in wrong.items())
+            remedy = "Correct the row"
+            if row.leg_id:
+                remedy = "To fly another leg, change the leg id too, or empty it to go by flight, date and origin"
+            yield self._fault(f"the row has {said}, but leg {leg.leg_id} has {known}", remedy, row, next(iter(wrong)))
+
+    def _is_another_days(self, row: PlanRow, leg: _Leg, times: PlanTimes) -> bool:
+        """Whether the date names the same flight on another day. Otherwise the leg may have moved past midnight."""
+        dates = [date for order in times.orders for date in times.of(row.times[: len(DATE_COLUMNS)], order)]
+        if any(self._has_times(leg, [date]) for date in dates):
+            return False
+        same = row._replace(flight=leg.flight, origin=leg.origin)
+        return any(self._departing(same, date.day, date.clock or "local") for date in dates if date.day is not None)
+
+    def _has_times(self, leg: _Leg, stated: Sequence[Stated]) -> bool:
+        for one in stated:
+            airport, instant = (leg.destination, leg.arrival) if one.is_arrival else (leg.origin, leg.departure)
+            if not any(one.fits(self._on(clock, airport, instant)) for clock in one.clocks):
+                return False
+        return True
+
+    def _on(self, clock: Clock, airport: str, instant: int) -> int:
+        return instant if clock == "utc" else instant + self._clocks.offset(airport, instant)
+
+    def _fault(self, problem: str, remedy: str, row: PlanRow, column: str) -> Fault:
+        return Fault(problem, remedy, self._file, row.number, self._headers.get(column))
+
+
+def respellings(written: set[str], known: set[str]) -> dict[str, str]:
+    """The leg that each inexact id means, where only one fits. A spreadsheet turns 007 into 7 or 7.0."""
+
+    def loosely(leg_id: str) -> str:
+        return re.sub(r"^0*(\d+)(?:\.0)?$", r"\1", unicodedata.normalize("NFKC", leg_id).casefold())
+
+    inexact, candidates = written - known, defaultdict(list)
+    for leg_id in known if inexact else ():
+        candidates[loosely(leg_id)].append(leg_id)
+    return {leg_id: fits[0] for leg_id in inexact if len(fits := candidates[loosely(leg_id)]) == 1}
+
+
+def _misfit(rows: Sequence[PlanRow], found: Sequence[Sequence[_Leg]]) -> tuple[int, int, int]:
+    """How badly a reading fits: rows with no leg, then legs that do not join up or are flown twice, then time away."""
+    pairings, operated = defaultdict(list), Counter[tuple[str | None, str]]()
+    for row, legs in zip(rows, found, strict=True):
+        if legs:
+            pairings[row.rank, row.pairing_id].append(legs[0])
+            operated[row.rank, legs[0].leg_id] += not row.deadhead
+    flown = [sorted(legs, key=lambda leg: leg.departure) for legs in pairings.values()]
+    breaks = sum(a.destination != b.origin or a.arrival > b.departure for legs in flown for a, b in pairwise(legs))
+    twice = sum(times > 1 for times in operated.values())
+    return sum(not legs for legs in found), breaks + twice, sum(legs[-1].arrival - legs[0].departure for legs in flown)
+
+
+def _first_day(stated: Sequence[Stated]) -> Stated | None:
+    return next((one for one in stated if one.day is not None and not one.is_arrival), None)
+
+
+def _description(row: PlanRow) -> str:
+    when = next(filter(None, row.times), None)
+    parts = (row.flight, row.origin and f"from {row.origin}", when and f"on {when}", f"(row {row.number})")
+    return " ".join(filter(None, parts))
+
+
+@lru_cache(maxsize=1 << 14)
+def _flight_key(flight: str) -> tuple[str, str]:
+    """A flight's carrier, which may be empty, and its number without padding."""
+    plain = re.sub(r"[\s-]|\.0$", "", unicodedata.normalize("NFKC", flight).upper())
+    match = _FLIGHT.fullmatch(plain)
+    return (match[1], match[2]) if match else ("", plain)
+
+
+def _is_same_flight(one: str | None, other: str | None) -> bool:
+    (carrier, number), (other_carrier, other_number) = _flight_key(one or ""), _flight_key(other or "")
+    return number == other_number and (carrier == other_carrier or not carrier or not other_carrier)
