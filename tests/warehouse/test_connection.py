@@ -87,17 +87,17 @@ def test_other_files_are_refused_untouched(tmp_path):
 
 
 def test_migration_keeps_a_backup(path, monkeypatch):
-    monkeypatch.setattr(migrations, "STEPS", ["ALTER TABLE runs ADD COLUMN label VARCHAR"])
+    monkeypatch.setattr(migrations, "STEPS", [*migrations.STEPS, "ALTER TABLE runs ADD COLUMN label VARCHAR"])
     before = path.read_bytes()
     prepare(path)
-    assert path.with_name("runs.format-1-backup.duckdb").read_bytes() == before
-    assert rows(path, "SELECT format FROM warehouse_format ORDER BY 1") == [(1,), (2,)]
+    assert path.with_name("runs.format-2-backup.duckdb").read_bytes() == before
+    assert rows(path, "SELECT format FROM warehouse_format ORDER BY 1") == [(2,), (3,)]
     assert rows(path, "SELECT label FROM runs") == rows(path, "FROM run_legs") == []
 
 
 def test_a_failed_migration_changes_nothing(path, monkeypatch):
-    monkeypatch.setattr(migrations, "STEPS", ["DROP TABLE stages", "DROP TABLE absent"])
+    monkeypatch.setattr(migrations, "STEPS", [*migrations.STEPS, "DROP TABLE stages", "DROP TABLE absent"])
     with pytest.raises(duckdb.CatalogException):
         prepare(path)
-    assert rows(path, "SELECT format FROM warehouse_format") == [(1,)]
+    assert rows(path, "SELECT format FROM warehouse_format") == [(2,)]
     assert rows(path, "FROM stages") == rows(path, "FROM run_legs") == []

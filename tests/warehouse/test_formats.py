@@ -12,15 +12,31 @@ from warehouse.db.connection import prepare, query, reading
 from warehouse.schema import TABLES
 from warehouse.schema.views import VIEWS
 
+FIXTURES = sorted(Path(__file__).with_name("fixtures").glob("format-*.duckdb.xz"))
 
-@pytest.fixture(params=range(1, migrations.current_format() + 1))
-def old(request, tmp_path, monkeypatch):
-    packed = Path(__file__).with_name("fixtures") / f"format-{request.param}.duckdb.xz"
+
+@pytest.fixture(params=FIXTURES, ids=lambda packed: packed.name)
+def unmigrated(request, tmp_path, monkeypatch):
+    packed = request.param
     file = tmp_path / "crewplan.duckdb"
     file.write_bytes(lzma.decompress(packed.read_bytes()))
     monkeypatch.chdir(tmp_path)
-    prepare(file)
     return file
+
+
+@pytest.fixture
+def old(unmigrated):
+    prepare(unmigrated)
+    return unmigrated
+
+
+def test_it_is_read_without_being_changed(unmigrated, capsys):
+    before = unmigrated.read_bytes()
+    assert main(["runs", "--json"]) == 0
+    replan = json.loads(capsys.readouterr().out)[1]["run_id"]
+    for command in (["verify", replan], ["show", replan], ["export", replan], ["sql", "SELECT purpose FROM runs"]):
+        assert main(command) == 0, capsys.readouterr()
+    assert unmigrated.read_bytes() == before
 
 
 def test_it_has_todays_tables_and_views(old, path):

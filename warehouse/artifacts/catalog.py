@@ -70,7 +70,7 @@ def write(connection: Connection, recipe: Recipe, frames: Frames, run_id: str) -
     connection.execute(
         "INSERT INTO artifacts (artifact_id, kind, made_from, content_hash, num_rows, run_id, created_at) "
         "VALUES (?, ?, ?, ?, ?, ?, ?)",
-        [artifact_id, recipe.kind, made_from, hash_frames(frames), rows, run_id, utc_now()],
+        [artifact_id, recipe.kind, made_from, hash_content(recipe.kind, frames), rows, run_id, utc_now()],
     )
     return True
 
@@ -98,7 +98,23 @@ def content_hash(connection: Connection, kind: str, artifact_id: str) -> str | N
         if _has_seconds(connection, part, artifact_id):
             return None
         frames[part.name] = frame.drop(part.number)
-    return hash_frames(frames)
+    return hash_content(kind, frames)
+
+
+def hash_content(kind: str, frames: Frames) -> str:
+    """Hash an artifact's frames. Empty tables and columns of later formats are left out, so old hashes still hold."""
+    return hash_frames(
+        {
+            part.name: without_empty_additions(part, frames[part.name])
+            for part in PARTS[kind]
+            if part.since == 1 or frames[part.name].height
+        }
+    )
+
+
+def without_empty_additions(part: Part, frame: pl.DataFrame) -> pl.DataFrame:
+    """Drop the columns that a later format added and that hold only nulls, as in an artifact from before it."""
+    return frame.drop(column.name for column in part.values if column.since > 1 and not frame[column.name].count())
 
 
 def utc_now() -> datetime:
@@ -130,7 +146,10 @@ def _insert(connection: Connection, part: Part, artifact_id: str, frame: pl.Data
         for column in part.values
     )
     connection.register("incoming", ArrowStream(frame.with_row_index(part.number)))
-    connection.execute(f'INSERT INTO {part.name} SELECT ?, "{part.number}", {values} FROM incoming', [artifact_id])
+    names = ", ".join(f'"{column.name}"' for column in part.columns)
+    connection.execute(
+        f'INSERT INTO {part.name} ({names}) SELECT ?, "{part.number}", {values} FROM incoming', [artifact_id]
+    )
     connection.unregister("incoming")
 
 

@@ -8,7 +8,6 @@ from typing import Any, Generic, TypeVar, cast
 
 from warehouse.artifacts import catalog
 from warehouse.artifacts.catalog import Frames, Recipe
-from warehouse.artifacts.hashing import hash_frames
 from warehouse.db.connection import Connection, reading
 from warehouse.runs.registry import Run
 
@@ -33,7 +32,8 @@ class Kind(Generic[Record]):
 
     def recipe_of(self, record: Record, **made_from: object) -> Recipe:
         """The recipe of a record that is known by its content."""
-        return self.recipe(content=hash_frames(catalog.conform(self.name, self.to_frames(record))), **made_from)
+        frames = catalog.conform(self.name, self.to_frames(record))
+        return self.recipe(content=catalog.hash_content(self.name, frames), **made_from)
 
 
 def save(connection: Connection, run: Run, kind: Kind[Record], recipe: Recipe, record: Record) -> bool:

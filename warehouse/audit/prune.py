@@ -8,7 +8,7 @@ from pathlib import Path
 from crewplan.errors import Fault, InputError
 from warehouse.artifacts import catalog
 from warehouse.audit.lookup import uses_sql
-from warehouse.db.connection import Connection, reading, writing
+from warehouse.db.connection import Connection, prepare, reading, writing
 from warehouse.runs import registry
 
 # For each kind of artifact that can be pruned, the table that is emptied. Its other tables are small, and stay.
@@ -38,6 +38,8 @@ def prune_runs(warehouse: Path, run_filter: RunFilter, dry_run: bool = False) ->
     """Drop the chosen runs' duties and generated pairings, in one transaction. A running run is always kept."""
     with reading(warehouse):  # refuses what is not a warehouse, where writing would create one
         size = warehouse.stat().st_size
+    if not dry_run:
+        prepare(warehouse)
     with (reading if dry_run else writing)(warehouse) as connection:
         chosen = _chosen(connection, warehouse, run_filter)
         found = connection.execute(_candidates_sql(), [chosen, list(BULKY_TABLES)]).fetchall()

@@ -114,8 +114,14 @@ def _part(checked: CheckResult, name: str, has_hook: bool) -> pl.DataFrame:
 
 
 def _is_same(stored: pl.DataFrame, fresh: pl.DataFrame) -> bool:
+    """Whether the frames agree, apart from columns that a later format added and the stored check lacks."""
+    added = {column.name for part in PARTS["check"] for column in part.values if column.since > 1}
+    lacking = [name for name in stored.columns if name in added and not stored[name].count()]
+    stored, fresh = stored.drop(lacking), fresh.drop(lacking, strict=False)
     try:
-        assert_frame_equal(stored, fresh, check_dtypes=False, rel_tol=REL_TOLERANCE, abs_tol=ABS_TOLERANCE)
+        assert_frame_equal(
+            stored, fresh, check_column_order=False, check_dtypes=False, rel_tol=REL_TOLERANCE, abs_tol=ABS_TOLERANCE
+        )
     except AssertionError:
         return False
     return True

@@ -63,7 +63,7 @@ def reading(path: Path) -> Iterator[Connection]:
     with _file_lock:  # closing the file would drop the lock of a thread that has it open
         _check_signature(path)
     with _opened(path, read_only=True) as connection:
-        _require_current_format(connection, path)
+        _show_as_current(connection, path)
         yield connection
 
 
@@ -85,6 +85,7 @@ def confined(path: Path) -> Iterator[Connection]:
     with _file_lock, duckdb.connect(config=CONFIG) as connection:
         _attach(connection, path, read_only=True)
         connection.execute("USE warehouse; SET temp_directory = ''")
+        _show_as_current(connection, path)
         connection.execute("SET enable_external_access = false; SET lock_configuration = true")
         yield connection
 
@@ -191,6 +192,11 @@ def _known_format(connection: Connection, path: Path) -> int:
         problem = f"the warehouse has format {found}, and this release reads up to {migrations.current_format()}"
         raise _refusal(path, problem, "Upgrade crewplan, or name another file with --warehouse")
     return found
+
+
+def _show_as_current(connection: Connection, path: Path) -> None:
+    if (found := _known_format(connection, path)) < migrations.current_format():
+        migrations.show_as_current(connection, found)
 
 
 def _require_current_format(connection: Connection, path: Path) -> None:

@@ -6,8 +6,14 @@ import crewplan
 from warehouse.schema import TABLES
 from warehouse.schema.views import VIEWS
 
+
+def _additions(format_number: int) -> str:
+    """The SQL that adds the tables and columns which are declared with that format as their `since`."""
+    return "; ".join(statement for table in TABLES for statement in table.additions_sql(format_number))
+
+
 # STEPS[0] is the SQL that turns format 1 into format 2, and so on. Views need no step: they are made afresh.
-STEPS: list[str] = []
+STEPS: list[str] = [_additions(2)]
 
 
 def current_format() -> int:
@@ -24,8 +30,8 @@ def format_of(connection: duckdb.DuckDBPyConnection) -> int | None:
 
 def create(connection: duckdb.DuckDBPyConnection) -> None:
     connection.begin()
-    for table in TABLES:
-        connection.execute(table.create_sql())
+    for format_number in range(1, current_format() + 1):
+        connection.execute(_additions(format_number))
     _finish(connection)
 
 
@@ -39,6 +45,19 @@ def upgrade(connection: duckdb.DuckDBPyConnection, found: int) -> None:
     for step in STEPS[found - 1 :]:
         connection.execute(step)
     _finish(connection)
+
+
+def show_as_current(connection: duckdb.DuckDBPyConnection, found: int) -> None:
+    """Show a file of format `found` as a migration would leave it, to this connection only. The file is not written."""
+    for table in TABLES:
+        nulls = [f'NULL::{one.type} AS "{one.name}"' for one in table.columns if max(one.since, table.since) > found]
+        if table.since > found:
+            connection.execute(f"CREATE TEMP VIEW {table.name} AS SELECT {', '.join(nulls)} LIMIT 0")
+        elif nulls:
+            stored = f"warehouse.main.{table.name}"
+            connection.execute(f"CREATE TEMP VIEW {table.name} AS SELECT *, {', '.join(nulls)} FROM {stored}")
+    for view in VIEWS:
+        connection.execute(f"CREATE TEMP VIEW {view.name} AS {view.query}")
 
 
 def _finish(connection: duckdb.DuckDBPyConnection) -> None:

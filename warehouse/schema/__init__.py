@@ -1,4 +1,4 @@
-"""Every table of the warehouse. A change here needs a step in `warehouse.db.migrations`.
+"""Every table of the warehouse. A new table or column gives its format as `since`, and the migration follows.
 
 Each module in this folder declares `TABLES`, which stand alone, or `PARTS`, which hold artifacts, or both.
 """

@@ -23,6 +23,7 @@ class Column:
     name: str
     type: str
     meaning: str
+    since: int = 1  # the format that added it; rows from before then hold null
 
 
 @dataclass(frozen=True)
@@ -32,14 +33,17 @@ class TableSpec:
     name: str
     meaning: str
     columns: tuple[Column, ...]
+    since: int = 1  # the format that added it
 
-    def create_sql(self) -> str:
-        columns = ", ".join(f'"{column.name}" {column.type}' for column in self.columns)
-        comments = [
-            f'COMMENT ON COLUMN {self.name}."{column.name}" IS {sql_text(column.meaning)}' for column in self.columns
-        ]
+    def additions_sql(self, format_number: int) -> list[str]:
+        """The statements that create the table, or add to it, as that format did."""
+        added = [column for column in self.columns if max(column.since, self.since) == format_number]
+        typed = [f'"{column.name}" {column.type}' for column in added]
+        comments = [f'COMMENT ON COLUMN {self.name}."{column.name}" IS {sql_text(column.meaning)}' for column in added]
+        if self.since != format_number:
+            return [*(f"ALTER TABLE {self.name} ADD COLUMN {column}" for column in typed), *comments]
         heading = f"COMMENT ON TABLE {self.name} IS {sql_text(self.meaning)}"
-        return "; ".join([f"CREATE TABLE {self.name} ({columns})", heading, *comments])
+        return [f"CREATE TABLE {self.name} ({', '.join(typed)})", heading, *comments]
 
 
 @dataclass(frozen=True)
@@ -64,22 +68,23 @@ class View:
     name: str
     meaning: str
     query: str
+    since: int = 1  # the format that added it, or last changed its query
 
     def create_sql(self) -> str:
         return f"CREATE VIEW {self.name} AS {self.query}; COMMENT ON VIEW {self.name} IS {sql_text(self.meaning)}"
 
 
-ColumnText = tuple[str, str, str]
+ColumnText = tuple[str, str, str] | tuple[str, str, str, int]  # the fields of a Column
 
 
-def table(name: str, meaning: str, *columns: ColumnText) -> TableSpec:
-    return TableSpec(name, meaning, tuple(Column(*column) for column in columns))
+def table(name: str, meaning: str, *columns: ColumnText, since: int = 1) -> TableSpec:
+    return TableSpec(name, meaning, tuple(Column(*column) for column in columns), since)
 
 
-def part(name: str, meaning: str, *columns: ColumnText, number: str = "position") -> Part:
+def part(name: str, meaning: str, *columns: ColumnText, number: str = "position", since: int = 1) -> Part:
     artifact = Column("artifact_id", "VARCHAR", "The artifact that the row belongs to.")
     position = Column(number, "INTEGER", "The row's number in the artifact, from 0.")
-    return Part(name, meaning, (artifact, position, *(Column(*column) for column in columns)))
+    return Part(name, meaning, (artifact, position, *(Column(*column) for column in columns)), since)
 
 
 def sql_text(text: str) -> str:

@@ -37,6 +37,23 @@ TABLES = (
         ("check_id", "VARCHAR", "The artifact of its plan's check, final or rejected."),
         ("changes_id", "VARCHAR", "The `changes` artifact of a re-plan."),
         ("seal", "VARCHAR", "SHA-256 of this row, its stages and its warnings, taken when the run ended."),
+        ("purpose", "VARCHAR", "publish, schedule, follow (a change in the month before) or what-if.", 2),
+    ),
+    table(
+        "publications",
+        "A row for each time that a run's plan became its month's published plan.",
+        RUN,
+        ("published_at", "TIMESTAMP", "When it did."),
+        ("folder", "VARCHAR", "Where its files were written."),
+        since=2,
+    ),
+    table(
+        "written_files",
+        "Each plan.csv and plan.xlsx as it was written, to tell whether it has been edited since.",
+        RUN,
+        ("name", "VARCHAR", "The file's name."),
+        ("sha256", "VARCHAR", "The hash of its bytes."),
+        since=2,
     ),
     table(
         "stages",

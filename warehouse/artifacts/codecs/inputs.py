@@ -1,0 +1,69 @@
+"""Convert what a run was given to rows and back."""
+
+from dataclasses import asdict, dataclass, replace
+
+import polars as pl
+
+from crewplan.timetable.model import LEG_SCHEMA, Airport, SourceFile, Timetable
+from warehouse.artifacts.catalog import Frames
+from warehouse.artifacts.codecs.rows import warning_rows
+from warehouse.artifacts.store import Kind
+
+
+@dataclass(frozen=True, eq=False)
+class Sources:
+    """Where a timetable's legs came from."""
+
+    files: tuple[SourceFile, ...]
+    rows: pl.DataFrame
+    warnings: tuple[str, ...]
+
+    @classmethod
+    def of(cls, timetable: Timetable) -> "Sources":
+        return cls(timetable.sources, timetable.legs.select("source_file", "source_row"), timetable.warnings)
+
+    def added_to(self, timetable: Timetable) -> Timetable:
+        legs = timetable.legs.hstack(self.rows).select(LEG_SCHEMA.names())
+        return replace(timetable, legs=legs, sources=self.files, warnings=self.warnings)
+
+
+def _timetable_frames(timetable: Timetable) -> Frames:
+    airports = [asdict(airport) for _, airport in sorted(timetable.airports.items())]
+    excused = [
+        *((leg_id, None, "earlier") for leg_id in sorted(timetable.earlier)),
+        *((leg_id, None, "later") for leg_id in sorted(timetable.later)),
+        *((leg_id, rank, "flown") for leg_id, rank in sorted(timetable.flown)),
+    ]
+    return {
+        "legs": timetable.legs,
+        "airports": pl.DataFrame(airports, infer_schema_length=None),
+        "excused_legs": pl.DataFrame(excused, dict.fromkeys(("leg_id", "rank", "why"), pl.String), orient="row"),
+    }
+
+
+def _timetable(frames: Frames) -> Timetable:
+    excused = frames["excused_legs"]
+    return Timetable(
+        frames["legs"],
+        {row["code"]: Airport(**row) for row in frames["airports"].to_dicts()},
+        earlier=frozenset(excused.filter(why="earlier")["leg_id"]),
+        later=frozenset(excused.filter(why="later")["leg_id"]),
+        flown=frozenset(excused.filter(why="flown").select("leg_id", "rank").rows()),
+    )
+
+
+def _sources_frames(sources: Sources) -> Frames:
+    files = pl.DataFrame([asdict(file) for file in sources.files], schema=list(SourceFile.__annotations__))
+    return {"source_files": files, "leg_sources": sources.rows, "source_warnings": warning_rows(sources.warnings)}
+
+
+def _sources(frames: Frames) -> Sources:
+    files = tuple(SourceFile(**row) for row in frames["source_files"].to_dicts())
+    return Sources(files, frames["leg_sources"], tuple(frames["source_warnings"]["warning"]))
+
+
+TIMETABLE = Kind("timetable", _timetable_frames, _timetable)  # without the source columns: see Sources
+SOURCES = Kind("sources", _sources_frames, _sources)
+START_PLAN = Kind[pl.DataFrame](
+    "start_plan", lambda plan: {"start_plan_legs": plan}, lambda frames: frames["start_plan_legs"]
+)
