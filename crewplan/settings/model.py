@@ -14,6 +14,7 @@ from crewplan.files.toml import KeyPath, Places
 from crewplan.rules.loading import load_rules
 from crewplan.rules.model import RuleSet
 from crewplan.settings.cluster import ClusterOptions
+from crewplan.timetable.fleets import type_key
 from crewplan.timetable.options import ReadOptions
 from crewplan.timetable.parse.dates import month_days
 
@@ -77,6 +78,8 @@ class Settings(Section):
     """Airports where pairings start and end."""
     base_limits: dict[str, BaseLimit] = Field(default_factory=dict)
     """Limits by base."""
+    fleet_groups: dict[str, tuple[str, ...]] = Field(default_factory=dict)
+    """Aircraft types that the same pilots fly, such as `{ A320 = ["319", "320", "321"] }`. Each group is one fleet."""
     hook: str | None = None
     """A Python function, `module:function` or `file.py:function`, that rejects or prices a pairing."""
     times: Literal["utc", "local"] | None = None
@@ -119,6 +122,28 @@ class Settings(Section):
         if isinstance(bases, list | tuple) and all(isinstance(base, str) for base in bases):
             return tuple(dict.fromkeys(code for base in bases for part in base.split(",") if (code := part.strip())))
         return bases
+
+    @field_validator("fleet_groups", mode="before")
+    @classmethod
+    def _types_as_text(cls, groups: Any) -> Any:
+        if not isinstance(groups, dict):
+            return groups
+        return {
+            name: [str(kind) if type(kind) is int else kind for kind in types] if isinstance(types, list) else types
+            for name, types in groups.items()
+        }
+
+    @field_validator("fleet_groups")
+    @classmethod
+    def _one_group_for_a_type(cls, groups: dict[str, tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
+        owners: dict[str, str] = {}
+        for name, types in groups.items():
+            if not name.strip() or not name.isprintable():
+                raise ValueError('give each group a name, as in { A320 = ["319", "320"] }')
+            for kind in (name, *types):
+                if (owner := owners.setdefault(type_key(kind), name)) != name:
+                    raise ValueError(f"keep {kind!r:.60} in one group; it is in both {owner!r:.60} and {name!r:.60}")
+        return groups
 
     @field_validator("month")
     @classmethod

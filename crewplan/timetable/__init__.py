@@ -1,6 +1,7 @@
 """Readers that turn timetable files into one table of dated legs."""
 
 from crewplan.timetable.airports import resolve_airport
+from crewplan.timetable.fleets import group_fleets
 from crewplan.timetable.model import Airport, SourceFile, Timetable
 from crewplan.timetable.options import ReadOptions
 from crewplan.timetable.reading import read_timetable, timetable_from_frame
@@ -11,6 +12,7 @@ __all__ = [
     "ReadOptions",
     "SourceFile",
     "Timetable",
+    "group_fleets",
     "read_timetable",
     "resolve_airport",
     "timetable_csv",

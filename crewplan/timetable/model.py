@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from crewplan.errors import Fault
+
 LEG_SCHEMA = pl.Schema(
     {
         "leg_id": pl.String,
@@ -56,6 +58,8 @@ class Timetable:
     earlier: frozenset[str] = frozenset()
     later: frozenset[str] = frozenset()
     flown: frozenset[tuple[str, str]] = frozenset()  # leg id and rank, operated by a crew that a change has stranded
+    account: tuple[str, ...] = ()  # a few lines on how the files were read
+    skipped: tuple[Fault, ...] = ()  # why each row was left out, under `skip_faulty_rows`
 
     @property
     def is_planned(self) -> pl.Series:

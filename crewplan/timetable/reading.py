@@ -12,6 +12,7 @@ from crewplan.files.faults import FaultLog, quoted
 from crewplan.files.table import Table, parse_table, table_from_frame
 from crewplan.files.text import read_bytes
 from crewplan.timetable.airports import read_airports
+from crewplan.timetable.fleets import fleet_warnings
 from crewplan.timetable.formats import ssim, tabular
 from crewplan.timetable.formats.columns import vocabulary
 from crewplan.timetable.formats.services import MAX_LEGS, expand, too_many_legs
@@ -21,7 +22,7 @@ from crewplan.timetable.options import ReadOptions, Times, setting
 from crewplan.timetable.parse.dates import day_text, month_days
 from crewplan.timetable.parse.utc import to_utc
 from crewplan.timetable.stations import place
-from crewplan.timetable.warnings import warn_of_imbalance, warn_of_speeds
+from crewplan.timetable.warnings import warn_of_speeds
 
 _FRAME = "data frame"
 
@@ -113,10 +114,10 @@ class _Reader:
         earlier, later = (frozenset(legs["leg_id"].filter(legs["side"] == side)) for side in (-1, 1))
         legs = legs.select(LEG_SCHEMA.names()).sort("departure", "arrival", "leg_id")
         warn_of_speeds(legs, airports, findings)
-        warn_of_imbalance(legs.filter(~pl.col("leg_id").is_in(list(earlier | later))), findings)
         counts = dict(legs["source_file"].value_counts().iter_rows())
         sources = tuple(replace(source, legs=counts.get(source.path, 0)) for source in self.sources.values())
-        return Timetable(legs, airports, sources, tuple(dict.fromkeys(findings.warnings)), earlier, later)
+        timetable = Timetable(legs, airports, sources, (), earlier, later)
+        return replace(timetable, warnings=tuple(dict.fromkeys([*findings.warnings, *fleet_warnings(timetable)])))
 
     def _table(self, data: bytes, file: str) -> Table:
         return parse_table(
