@@ -23,14 +23,14 @@ class Fault:
 
 
 class InputError(ValueError):
-    """Bad input or settings. Carries every fault found in one pass."""
+    """Bad input or settings. Carries every fault found in one pass, and any advice on them as a whole."""
 
-    def __init__(self, *faults: Fault) -> None:
+    def __init__(self, *faults: Fault, advice: str | None = None) -> None:
         super().__init__(*faults)
-        self.faults = faults
+        self.faults, self.advice = faults, advice
 
     def __str__(self) -> str:
         lines = [str(fault) for fault in self.faults[:MAX_SHOWN]]
         if len(self.faults) > MAX_SHOWN:
             lines.append(f"... and {len(self.faults) - MAX_SHOWN} more.")
-        return "\n".join(lines)
+        return "\n".join([*lines, self.advice] if self.advice else lines)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import polars as pl
 
 from crewplan.errors import Fault, InputError
-from crewplan.files.cells import Cells
+from crewplan.files.cells import Cells, without_currency
 from crewplan.files.faults import BadCellError, FaultLog, quoted, some
 from crewplan.files.table import ROW, Table
 from crewplan.timetable.parse.dates import DATE, WEEKDAY_PREFIX, ambiguity, likely_orders, parse_date
@@ -58,7 +58,8 @@ def read_numbers(cells: Cells, column: str) -> pl.Series:
 
     1,234 is refused unless another cell shows which it is.
     """
-    has_commas = cells.text(column).str.contains(r"^[0-9]*,([0-9]{1,2}|[0-9]{4,})$|^0,").any()
+    texts = without_currency(cells.text(column))
+    has_commas = texts.str.contains(r"^[0-9]*,([0-9]{1,2}|[0-9]{4,})$|^0,").any()
 
     def parse(text: str) -> float:
         if not has_commas and re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", text):
@@ -69,7 +70,7 @@ def read_numbers(cells: Cells, column: str) -> pl.Series:
             raise BadCellError(f"{quoted(text)} is too large", f"Write a number up to {MAX_NUMBER:,.0f}")
         return number
 
-    return cells.parse(column, parse, pl.Float64)
+    return cells.parse(column, parse, pl.Float64, texts)
 
 
 def read_times(cells: Cells, columns: Sequence[str], *, dates: Mapping[str, str] | None = None) -> Times:

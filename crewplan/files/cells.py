@@ -84,6 +84,19 @@ def without_point(texts: pl.Series) -> pl.Series:
     return numbers.zip_with(is_number, plain.zip_with(plain.str.contains("^[0-9]+$"), texts))
 
 
+def without_currency(texts: pl.Series) -> pl.Series:
+    """Strip the currency from amounts such as $1,200.50, 12 € or USD 40."""
+    sign = r"(?:[A-Z]{0,2}\p{Sc}|USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|TRY|TWD)"
+    bare = texts.str.replace(rf"^{sign} ?([0-9.,]+)$|^([0-9.,]+) ?{sign}$", "${1}${2}")
+    # With both marks in one number, the first is for thousands.
+    bare = bare.str.replace_all(",", "").zip_with(_is(bare, r"^[0-9]{1,3}(,[0-9]{3})+\.[0-9]+$"), bare)
+    return bare.str.replace_all(r"\.", "").zip_with(_is(bare, r"^[0-9]{1,3}(\.[0-9]{3})+,[0-9]+$"), bare)
+
+
+def _is(texts: pl.Series, pattern: str) -> pl.Series:
+    return texts.str.contains(pattern).fill_null(False)
+
+
 def _plain(texts: pl.Series) -> pl.Series:
     if texts.str.contains(r"[^ -~]|  ").any():
         texts = texts.str.normalize("NFKC").str.replace_all(r"[\u2010-\u2015\u2212]", "-").str.replace_all(r"\s+", " ")

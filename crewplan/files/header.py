@@ -4,6 +4,7 @@ import unicodedata
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import zip_longest
 
 from crewplan.errors import Fault, InputError
 
@@ -38,16 +39,38 @@ class Header:
 
 
 def find_header(rows: Sequence[Sequence[str | None]], keys: Collection[str]) -> Header:
-    """The first of the rows with the most known names."""
+    """The first of the rows with the most known names. A header may take two rows, as in Departure over Time."""
     best = Header(0, (), 0)
     titles: list[str] = []
+    above: tuple[str, ...] = ()
     for number, row in enumerate(rows, 1):
         names = tuple(" ".join((cell or "").replace("\ufeff", "").split()) for cell in row)
         header = Header(number, names, len({key for key in map(header_key, names) if key in keys}), tuple(titles))
         best = max(best, header, key=lambda candidate: candidate.rank)
+        if stacked := _stacked(above, names, keys):
+            num_known = len({key for key in map(header_key, stacked) if key in keys})
+            best = max(Header(number, stacked, num_known, tuple(titles[:-1])), best, key=lambda found: found.rank)
+        above = names
         if any(names):
             titles.append(" ".join(filter(None, names)))
     return best
+
+
+def _stacked(upper: Sequence[str], lower: Sequence[str], keys: Collection[str]) -> tuple[str, ...] | None:
+    """The names that two rows give together, or None if they are not one header."""
+    if not any(upper) or any(map(str.isdigit, "".join(lower))):
+        return None
+    names, group, num_joined = [], "", 0
+    for top, bottom in zip_longest(upper, lower, fillvalue=""):
+        group = top or (group if bottom else "")  # a heading spans the empty cells on its right
+        joined = f"{group} {bottom}"
+        if group and bottom and header_key(joined) in keys:
+            names.append(joined)
+            num_joined += 1
+        else:
+            known = (name for name in (top, bottom) if header_key(name) in keys)
+            names.append(next(known, bottom if top == bottom else f"{top} {bottom}".strip()))
+    return tuple(names) if num_joined > 1 else None
 
 
 def too_large(file: str, what: str) -> InputError:

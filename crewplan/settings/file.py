@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from crewplan.errors import Fault, InputError
 from crewplan.files.toml import Document, Places, read_toml
@@ -33,7 +33,7 @@ _WHEN_MISSING = {
 class Reading(NamedTuple):
     """The keyword arguments of `read_timetable`."""
 
-    times: Literal["utc", "local"] | None
+    times: str | None
     month: str | None
     options: ReadOptions
 

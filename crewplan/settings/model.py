@@ -17,6 +17,7 @@ from crewplan.settings.cluster import ClusterOptions
 from crewplan.timetable.fleets import type_key
 from crewplan.timetable.options import ReadOptions
 from crewplan.timetable.parse.dates import month_days
+from crewplan.timetable.parse.zones import find_clock
 
 Method = Literal["hybrid", "kornilakis", "zeren", "chang", "exact"]
 
@@ -82,8 +83,8 @@ class Settings(Section):
     """Aircraft types that the same pilots fly, such as `{ A320 = ["319", "320", "321"] }`. Each group is one fleet."""
     hook: str | None = None
     """A Python function, `module:function` or `file.py:function`, that rejects or prices a pairing."""
-    times: Literal["utc", "local"] | None = None
-    """The clock of times that carry no offset."""
+    times: str | None = None
+    """The clock of times that carry no offset: `utc`, `local` at each airport, or a zone such as `Asia/Taipei`."""
     month: str | None = None
     """The month to plan, as YYYY-MM."""
     look_ahead_days: int | None = Field(default=None, ge=0, le=40)
@@ -144,6 +145,14 @@ class Settings(Section):
                 if (owner := owners.setdefault(type_key(kind), name)) != name:
                     raise ValueError(f"keep {kind!r:.60} in one group; it is in both {owner!r:.60} and {name!r:.60}")
         return groups
+
+    @field_validator("times")
+    @classmethod
+    def _is_a_clock(cls, times: str | None) -> str | None:
+        clock = None if times is None else find_clock(times)
+        if times is not None and clock is None:
+            raise ValueError("write 'utc', 'local', or a time zone such as 'America/Sao_Paulo'")
+        return clock
 
     @field_validator("month")
     @classmethod

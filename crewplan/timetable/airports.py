@@ -4,7 +4,6 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from functools import cache
 from importlib.resources import files
-from zoneinfo import ZoneInfo
 
 import polars as pl
 
@@ -12,6 +11,7 @@ from crewplan.errors import Fault, InputError
 from crewplan.files.table import ROW, read_table
 from crewplan.timetable.model import Airport, Timetable
 from crewplan.timetable.options import ReadOptions, setting
+from crewplan.timetable.parse.zones import find_zone
 
 AIRPORTS_SETTING = setting("airports_file", "airports.csv")
 _HEADERS = {
@@ -106,12 +106,8 @@ def _own_airport(
 
 
 def _zone_name(text: str | None) -> str:
-    name = (text or "").replace(" ", "_")
-    if match := _zone_names().get(name.casefold()):
-        return match
-    hours = name.upper().removeprefix("UTC").removeprefix("GMT").removesuffix(":00")
-    if hours[:1] in ("+", "-") and hours[1:].isdecimal() and len(hours) <= 3 and -12 <= int(hours) <= 14:
-        return ZoneInfo(f"Etc/GMT{-int(hours):+d}").key  # these names carry the opposite sign
+    if name := find_zone(text or ""):
+        return name
     raise _BadRowError(f"{text or ''!r} is not a time zone", "Write a name such as Asia/Taipei, or hours such as UTC+8")
 
 
@@ -128,11 +124,6 @@ def _degrees(text: str | None, most: int) -> float | None:
 
 def _plain(code: str) -> str:
     return unicodedata.normalize("NFKC", code).strip().upper()
-
-
-@cache
-def _zone_names() -> dict[str, str]:
-    return {name.casefold(): name for name in files("tzdata").joinpath("zones").read_text("utf-8").split()}
 
 
 @cache

@@ -29,6 +29,26 @@ Column = Literal[
     "pilots",
     "seats",
     "deadhead_only",
+    "route",
+    "block",
+    "departure_days",
+    "every_weeks",
+    "year",
+    "month",
+    "day_of_month",
+    "monday",
+    "tuesday",
+    "wednesday",
+    "thursday",
+    "friday",
+    "saturday",
+    "sunday",
+    "status",
+    "cancelled",
+    "codeshare",
+    "operator",
+    "service_type",
+    "stops",
 ]
 
 
@@ -37,6 +57,12 @@ class ReadOptions(Section):
 
     columns: dict[Column, str] = Field(default_factory=dict)
     """Your header for each of our columns, such as `origin = "Abflugort"`. An empty header leaves a column unread."""
+    ignore_columns: tuple[str, ...] = ()
+    """Headers of columns to leave unread, though they look as if they mattered."""
+    carriers: tuple[str, ...] = ()
+    """Your own airline codes, when the files hold other airlines' flights too. Those are then deadhead-only."""
+    skip_faulty_rows: bool = False
+    """Leave out rows that cannot be read, and list them, in place of refusing the file."""
     date_order: DateOrder | None = None
     """How to read a date such as 01/02/2026, when no other date in the file settles it."""
     skipped_time: Literal["forward", "backward"] | None = None
@@ -51,6 +77,11 @@ class ReadOptions(Section):
     """The sheet to read, when several in a workbook look like timetables."""
     deadhead_files: tuple[str, ...] = ()
     """Further timetables, whose flights can only be deadheaded on."""
+
+    @field_validator("carriers")
+    @classmethod
+    def _in_upper_case(cls, codes: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(code.strip().upper() for code in codes)
 
     @field_validator("encoding")
     @classmethod

@@ -1,45 +1,51 @@
 """From files or a frame to one checked timetable."""
 
 import hashlib
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
 
-from crewplan.errors import Fault, InputError
-from crewplan.files.faults import FaultLog, quoted
+from crewplan.errors import MAX_SHOWN, Fault, InputError
+from crewplan.files.archive import unpacked
+from crewplan.files.faults import FaultLog, count, quoted
 from crewplan.files.table import Table, parse_table, table_from_frame
 from crewplan.files.text import read_bytes
+from crewplan.timetable.account import Layout, describe
 from crewplan.timetable.airports import read_airports
 from crewplan.timetable.fleets import fleet_warnings
 from crewplan.timetable.formats import ssim, tabular
 from crewplan.timetable.formats.columns import vocabulary
+from crewplan.timetable.formats.operation import with_carriers
 from crewplan.timetable.formats.services import MAX_LEGS, expand, too_many_legs
 from crewplan.timetable.leg_ids import identify_legs
 from crewplan.timetable.model import LEG_SCHEMA, SourceFile, Timetable
-from crewplan.timetable.options import ReadOptions, Times, setting
+from crewplan.timetable.options import ReadOptions, setting
 from crewplan.timetable.parse.dates import day_text, month_days
 from crewplan.timetable.parse.utc import to_utc
+from crewplan.timetable.parse.zones import find_clock
 from crewplan.timetable.stations import place
 from crewplan.timetable.warnings import warn_of_speeds
 
 _FRAME = "data frame"
+_SKIP_SETTING = "skip_faulty_rows = true under [timetable] in crewplan.toml"
 
 
 def read_timetable(
     paths: str | Path | Iterable[str | Path],
     *,
-    times: Times | None = None,
+    times: str | None = None,
     month: str | None = None,
     options: ReadOptions | None = None,
     margins: tuple[int, int] = (0, 0),
 ) -> Timetable:
-    """Read CSV, TSV, Excel, Parquet or SSIM files as one timetable.
+    """Read CSV, TSV, Excel, OpenDocument, Parquet or SSIM files, zipped or not, as one timetable.
 
-    `times` is the clock of times for which a file names none. `month`, as YYYY-MM, keeps the legs that depart in it
-    and bounds weekly patterns. `margins` are days before and after it to keep too, as `earlier` and `later` legs.
-    Raises `InputError` with every fault found.
+    `times` is the clock of times for which a file names none: "utc", "local" or a zone's name. `month`, as YYYY-MM,
+    keeps the legs that depart in it and bounds weekly patterns. `margins` are days before and after it to keep too, as
+    `earlier` and `later` legs. Raises `InputError` with every fault found.
     """
     files = [str(paths)] if isinstance(paths, str | Path) else [str(path) for path in paths]
     if not files:
@@ -51,7 +57,7 @@ def read_timetable(
 
 
 def timetable_from_frame(
-    frame: pl.DataFrame, *, times: Times | None = None, month: str | None = None, options: ReadOptions | None = None
+    frame: pl.DataFrame, *, times: str | None = None, month: str | None = None, options: ReadOptions | None = None
 ) -> Timetable:
     """Read a frame with the columns of a timetable file, as text or typed. Its rows count from 1."""
     reader = _Reader(times, month, options)
@@ -65,15 +71,18 @@ class _Reader:
     """Gathers the services of each source, then turns them into legs together."""
 
     def __init__(
-        self, times: Times | None, month: str | None, options: ReadOptions | None, margins: tuple[int, int] = (0, 0)
+        self, times: str | None, month: str | None, options: ReadOptions | None, margins: tuple[int, int] = (0, 0)
     ) -> None:
-        if times not in (None, "utc", "local"):
-            raise InputError(Fault(f"{quoted(str(times))} is not a clock", "Give --times utc or --times local"))
-        self.times = times
+        self.times = None if times is None else find_clock(str(times))
+        if times is not None and self.times is None:
+            remedy = "Give --times utc, --times local, or a zone such as --times America/Sao_Paulo"
+            raise InputError(Fault(f"{quoted(str(times))} is not a clock", remedy))
+        self.zone = None if self.times in ("utc", "local") else self.times
         self.month = None if month is None else month_days(month)
         self.margins = margins
         self.options = options or ReadOptions()
-        self.findings = FaultLog()
+        self.findings = FaultLog(is_skipping=self.options.skip_faulty_rows)
+        self.layouts: dict[Layout, list[str]] = defaultdict(list)
         self.parts: list[pl.DataFrame | tabular.TableRows] = []  # services, or rows that are still to be read
         self.sources: dict[Path, SourceFile] = {}
         self.num_rows = 0
@@ -84,7 +93,10 @@ class _Reader:
             if (path := Path(file).resolve()) in self.sources:
                 raise InputError(Fault("the file is given twice, so its legs are repeated", "Name it once", file))
             self.sources[path] = SourceFile(file, hashlib.sha256(data).hexdigest(), len(data), 0)
+            data = unpacked(data, file)
+            ssim.refuse_change_message(data, file)
             if ssim.is_ssim(data):
+                self.layouts[Layout()].append(file)
                 self.parts.append(services := ssim.read_services(data, file, self.times, self.findings))
                 self.num_rows += services.height
             else:
@@ -98,7 +110,9 @@ class _Reader:
         last = self.parts[-1] if self.parts else None
         if rows is None:
             self.findings.warnings.append(f"{table.file} has no legs.")
-        elif isinstance(last, tabular.TableRows) and last.can_join(rows):
+            return
+        self.layouts[rows.layout].append(table.file)
+        if isinstance(last, tabular.TableRows) and last.can_join(rows):
             self.parts[-1] = last.joined(rows)
         else:
             self.parts.append(rows)
@@ -109,15 +123,42 @@ class _Reader:
         findings = self.findings
         with findings.collecting():
             legs, airports = place(self._dated_legs(), read_airports(self.options), findings)
-            legs = identify_legs(to_utc(legs, self.options, findings), findings)
-        findings.raise_faults()
+            legs = identify_legs(to_utc(legs, self.options, findings, self.zone), findings)
+        self._raise_faults()
+        skipped = self._skipped(legs)
+        account = describe(self.layouts, legs, findings.left_out, self.zone)
         earlier, later = (frozenset(legs["leg_id"].filter(legs["side"] == side)) for side in (-1, 1))
         legs = legs.select(LEG_SCHEMA.names()).sort("departure", "arrival", "leg_id")
         warn_of_speeds(legs, airports, findings)
         counts = dict(legs["source_file"].value_counts().iter_rows())
         sources = tuple(replace(source, legs=counts.get(source.path, 0)) for source in self.sources.values())
-        timetable = Timetable(legs, airports, sources, (), earlier, later)
+        timetable = Timetable(legs, airports, sources, (), earlier, later, account=account, skipped=skipped)
         return replace(timetable, warnings=tuple(dict.fromkeys([*findings.warnings, *fleet_warnings(timetable)])))
+
+    def _raise_faults(self) -> None:
+        findings = self.findings
+        can_skip = not (findings.is_skipping or findings.needs_more_than_skipping)
+        findings.raise_faults(f"To plan without the faulty rows, set {_SKIP_SETTING}." if can_skip else None)
+
+    def _raise_any(self) -> None:
+        """Raise `InputError` for any fault, skipped or not, when nothing is left to plan."""
+        self.findings.faults += self.findings.skipped
+        self.findings.raise_faults()
+
+    def _skipped(self, legs: pl.DataFrame) -> tuple[Fault, ...]:
+        """List the rows that were skipped. Raises `InputError` if they are most of the rows, or leave no leg."""
+        findings = self.findings
+        skipped = tuple(sorted(dict.fromkeys(findings.skipped), key=lambda fault: (fault.file or "", fault.row or 0)))
+        if not (num_rows := len({(fault.file, fault.row) for fault in skipped})):
+            return ()
+        if num_rows * 2 > self.num_rows or legs.is_empty():
+            raise InputError(*skipped, advice="Too many rows are faulty for skip_faulty_rows to leave them out.")
+        findings.left_out["faulty"] += num_rows
+        findings.warnings.append(f"Skipped {count(num_rows, 'faulty row')}, whose flights get no crew.")
+        findings.warnings += [f"Skipped {fault}" for fault in skipped[:MAX_SHOWN]]
+        if len(skipped) > MAX_SHOWN:
+            findings.warnings.append("A run stores every skipped row in the warehouse's table skipped_rows.")
+        return skipped
 
     def _table(self, data: bytes, file: str) -> Table:
         return parse_table(
@@ -128,6 +169,7 @@ class _Reader:
             sheet=self.options.sheet,
             sheet_setting=setting("sheet", "its name"),
             known_only=True,
+            keep_totals=True,  # they are left out later, with a warning
         )
 
     def _services(self) -> Iterator[pl.DataFrame]:
@@ -135,7 +177,7 @@ class _Reader:
             part = self.parts.pop(0)
             with self.findings.collecting():
                 yield (
-                    tabular.read_services(part, self.options, self.findings)
+                    tabular.read_services(part, self.options, self.findings, has_month=self.month is not None)
                     if isinstance(part, tabular.TableRows)
                     else part
                 )
@@ -143,15 +185,17 @@ class _Reader:
     def _dated_legs(self) -> pl.DataFrame:
         files = [source.path for source in self.sources.values()] or [_FRAME]
         parts = [part for part in self._services() if part.height]
+        parts = [part for part in map(self.findings.without_skipped, parts) if part.height]
         if not parts:
-            self.findings.raise_faults()
+            self._raise_any()
             raise InputError(*(Fault("there are no legs", "Add a row for each leg", file, 2) for file in files))
         is_extra = pl.col("source_file").is_in(self.options.deadhead_files)
         services = pl.concat(parts, rechunk=True).with_row_index("service")
         services = services.with_columns(pl.col("deadhead_only") | is_extra, is_extra=is_extra)
+        services = with_carriers(services, self.options, self.findings)
         legs = expand(services, self.month, self.margins, self.findings).with_columns(side=_side_of(self.month))
         if (legs["is_extra"] | (legs["side"] != 0)).all():
-            self.findings.raise_faults()
+            self._raise_any()
             raise InputError(_nothing_flown(services.filter(~pl.col("is_extra")), self.month, files[0]))
         return legs
 

@@ -19,6 +19,7 @@ def place(
     airports = known | {code: Airport(code) for code in unknown}
     zones = {code: airport.zone for code, airport in airports.items()}
     legs = legs.with_columns(_mapped(station, zones).alias(f"{end}_zone") for end, station in ENDS.items())
+    legs = legs.with_columns(is_offset_given=pl.col("departure_offset").is_not_null())
     if known:
         legs = _with_clocks(legs, {airport.zone for airport in known.values()}, unknown, findings)
     if own and own.keys().isdisjoint(airport.code for airport in airports.values()):
@@ -42,7 +43,8 @@ def _mapped(column: str, values: Mapping[str, str]) -> pl.Expr:
 
 
 def _offset(end: str, *, is_one_clock: bool) -> pl.Expr:
-    is_utc = pl.col(f"{end}_basis").eq_missing("utc") | is_one_clock
+    basis = pl.col(f"{end}_basis")
+    is_utc = basis.eq_missing("utc") | (basis.ne_missing("zone") & is_one_clock)
     return pl.coalesce(f"{end}_offset", pl.when(is_utc).then(0))
 
 
@@ -56,16 +58,22 @@ def _with_clocks(legs: pl.DataFrame, zones: set[str], unknown: list[str], findin
         if firsts.height and zones != {"UTC"}:
             findings.warnings.append(f"Times were read as local to {min(zones)}. If they are UTC, give --times utc.")
         return legs
-    remedy = "Give --times utc or --times local, or write times with an offset, as in 2026-03-02T09:35+08:00"
+    remedy = (
+        "Give --times utc or --times local, or one zone as in --times Asia/Taipei, "
+        "or write times with an offset, as in 2026-03-02T09:35+08:00"
+    )
     problem = "the times could be UTC or local, and the airports are not all in one time zone"
-    findings.reject(firsts.head(3), has_no_clock, lambda _: (problem, remedy))
+    for file, row in firsts.head(3).select("source_file", "source_row").rows():
+        findings.refuse(problem, remedy, file, row)
     legs = legs.filter(~has_no_clock)
     for end, station in ENDS.items():
         has_no_zone = (
             pl.col(f"{end}_offset").is_null() & (pl.col(f"{end}_basis") == "local") & pl.col(station).is_in(unknown)
         )
-        firsts = legs.filter(has_no_zone).unique(station, keep="first", maintain_order=True)
-        findings.reject(firsts.with_columns(code=station), has_no_zone, _unknown_zone)
+        rows = legs.filter(has_no_zone)
+        if not findings.is_skipping:  # one row is enough to name an airport
+            rows = rows.unique(station, keep="first", maintain_order=True)
+        findings.reject(rows.with_columns(code=station), has_no_zone, _unknown_zone)
         legs = legs.filter(~has_no_zone)
     return legs
 

@@ -4,9 +4,12 @@ import re
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
+import polars as pl
+
 from crewplan.errors import Fault, InputError
 from crewplan.files.faults import FaultLog, quoted, some
 from crewplan.files.table import ROW, Table, header_key
+from crewplan.timetable.formats.unread import check_unread
 from crewplan.timetable.options import Column, ReadOptions, Times, setting
 from crewplan.timetable.parse import weekdays
 from crewplan.timetable.parse.dates import DATE
@@ -18,9 +21,10 @@ _NEAR_MISS = 0.8  # similarity, from 0 to 1, at which an unread header is probab
 _HEADERS = {
     "leg_id": "leg id, leg nb, leg key, flight id, id",
     "carrier": "op unique carrier, reporting airline, unique carrier, op carrier, airline code, carrier code, "
-    "airline designator, carrier, airline, al",
+    "airline designator, carrier, airline, al, op al",
     "flight": "flight, flight number, flight no, flight num, flight nr, flight nbr, flt, flt no, flt num, flt nr, "
-    "flt nbr, flt number, flight designator, op carrier fl num, flight number reporting airline, fl num, flno",
+    "flt nbr, flt number, flight designator, op carrier fl num, flight number reporting airline, fl num, flno, "
+    "fnr",
     "origin": "origin, orig, org, origin airport, origin code, origin iata, origin icao, origin station, adep, "
     "departure airport, dep airport, dep apt, dep arp, dep ap, dep iata, dep icao, departure station, dep station, "
     "dep stn, dep sta, dept sta, dept arp, dptr stn, airport dep, from airport, board point",
@@ -37,19 +41,30 @@ _HEADERS = {
     "arrival": "crs arr time, sta, scheduled arrival, scheduled arrival time, sched arr, sched arr time, sibt, "
     "arrival time, arr time, arvl time, arrv time, arrival datetime, arr datetime, sta time, hour arr, time arr, eta",
     "arrival_days": "arrival days, arrival day offset, arr day offset, day offset, day change, date variation, "
-    "plus days, days later, next day, arrival day, arr day",
+    "plus days, days later, next day, arrival day, arr day, adc, arr day change, arrival day change",
+    "departure_days": "departure days, departure day offset, dep day offset, departure day change, dep day change, ddc",
+    "block": "block, block time, blk, block minutes, block min, block mins, duration, duration minutes, duration min",
+    "route": "route, routing, city pair, sector",
+    "every_weeks": "every weeks, frequency rate",
     "days": "days of operation, days of week, days of the week, operating days, op days, days, weekdays, frequency, "
-    "freq, dow, doop, pattern, day of week, weekday",
+    "freq, dow, doop, pattern, day of week, weekday, flight frequency",
     "period": "period, period of operation, validity",
     "valid_from": "valid from, effective from, effective date, effective, eff date, eff from, eff, period from, "
-    "period start, start date, from date, date from, first date, begin date",
+    "period start, start date, from date, date from, first date, begin date, start op",
     "valid_to": "valid to, valid until, valid till, effective to, effective until, discontinue date, discontinue, "
-    "discontinued, disc date, disc, eff to, period to, period end, end date, to date, date to, last date, until",
+    "discontinued, disc date, disc, eff to, period to, period end, end date, to date, date to, last date, until, "
+    "dis date, end op",
     "fleet": "fleet, fleet type, aircraft type, ac type, acft type, equipment, equip, eqp, eqpt, aircraft, ac",
     "tail": "tail, tail number, tail num, tail no, registration, reg, ac reg, aircraft registration",
     "pilots": "pilots, pilot count, num pilots, number of pilots, cockpit crew, crew complement, complement, comp",
     "seats": "seats, crew seats, cockpit seats",
     "deadhead_only": "deadhead only, dh only, positioning only",
+    "status": "status, flight status",
+    "cancelled": "cancelled, canceled, is cancelled",
+    "codeshare": "codeshare, is codeshare, codeshare flag",
+    "operator": "operator, operated by, operating carrier, operating airline, operating",
+    "service_type": "service type, svc type, service, transport mode",
+    "stops": "stops",
     "year": "year",
     "month": "month",
     "day_of_month": "day of month",
@@ -72,6 +87,11 @@ _CLOCK_WORDS: dict[Times, tuple[str, ...]] = {
 _ALWAYS_LOCAL = ("crsdeptime", "crsarrtime")  # the US on-time data
 # Dates come first, so that their clock is known when the times are chosen.
 _TIMED = ("date", "valid_from", "valid_to", "days", "departure", "arrival_date", "arrival")
+# Columns of on-time records. They are history, in which a cancelled flight was still in the timetable.
+_HISTORY = {*_ALWAYS_LOCAL, "depdelay", "arrdelay", "departuredelay", "arrivaldelay"}
+_WEEKDAYS = tuple(name.lower() for name in weekdays.NAMES)
+_MIN_PASSENGER_SEATS = 19  # the smallest airliners; no flight has so many places for crew
+_STANDS_FOR = {"route": ("origin", "destination"), "block": ("arrival",)}
 _REQUIRED: tuple[Column, ...] = ("origin", "destination", "departure", "arrival")
 
 
@@ -114,7 +134,7 @@ _MEANINGS = _meanings()
 
 def vocabulary(options: ReadOptions) -> list[str]:
     """Every header that a timetable is read by."""
-    return [*_MEANINGS, *options.columns.values()]
+    return [*_MEANINGS, *(name for names in weekdays.HEADERS for name in names), *options.columns.values()]
 
 
 def find_columns(table: Table, options: ReadOptions, findings: FaultLog) -> ColumnMap:
@@ -126,18 +146,70 @@ def find_columns(table: Table, options: ReadOptions, findings: FaultLog) -> Colu
     for mapped, name in options.columns.items():
         if name and (header := table.find(name)):
             found.headers[mapped], found.bases[mapped] = header, _named_clock(header)
+    ignored = set(map(header_key, options.ignore_columns))
+    if found.headers.keys().isdisjoint(_WEEKDAYS):
+        found.headers |= {day: header for day, header in _week(table).items() if header_key(header) not in ignored}
+    is_history = not _HISTORY.isdisjoint(map(header_key, table.header.names))
+    if is_history:
+        ignored |= {key for name in ("status", "cancelled") for key in map(header_key, _HEADERS[name].split(","))}
     candidates: dict[str, list[tuple[_Meaning, str]]] = {}
     for header in table.frame.drop(ROW, *set(found.headers.values())).columns:
-        if meaning := _MEANINGS.get(header_key(header)):
+        if (meaning := _MEANINGS.get(header_key(header))) and header_key(header) not in ignored:
+            if header_key(header) == "day" and _is_day_of_month(table, header):
+                meaning = _MEANINGS["dayofmonth"]
             candidates.setdefault(meaning.columns[_kind_of_cells(table, header)], []).append((meaning, header))
     for column in dict.fromkeys([*_TIMED, *_HEADERS]):
         if column in candidates and column not in found.headers and (column, "") not in options.columns.items():
             meaning, found.headers[column] = _best(column, candidates[column], found, table)
             found.bases[column] = meaning.basis
     _reassign_dates(table, found)
+    _drop_unneeded(table, found, options, findings)
     _check_complete(table, found, options)
+    if not (is_history and {"date", "day_of_month"} & found.headers.keys()):
+        check_unread(table, found.headers, options)
     _warn_of_near_misses(table, found, options, findings)
     return found
+
+
+def _week(table: Table) -> dict[str, str]:
+    """The header of each weekday, if seven columns side by side name them in order, in any language that is known."""
+    names = table.header.names
+    for start in range(len(names) - 6):
+        for first in (0, 6):  # Monday or Sunday
+            week = {(first + at) % 7: name for at, name in enumerate(names[start : start + 7])}
+            if all(header_key(name) in weekdays.HEADERS[day] and name in table.frame for day, name in week.items()):
+                return {_WEEKDAYS[day]: name for day, name in week.items()}
+    return {}
+
+
+def _is_day_of_month(table: Table, header: str) -> bool:
+    cells = table.frame[header].drop_nulls().head(_KIND_SAMPLE)
+    is_number = cells.str.contains(r"^\d\d?(\.0)?$").sum() * 2 > len(cells)
+    return bool(is_number and table.find("year") and table.find("month"))
+
+
+def _drop_unneeded(table: Table, found: ColumnMap, options: ReadOptions, findings: FaultLog) -> None:
+    """Forget the headers that other columns make needless, or that do not hold what their names suggest."""
+    headers = found.headers
+    unneeded = []
+    if {"origin", "destination"} & headers.keys():
+        unneeded += ["route"]
+    if "arrival" in headers:
+        unneeded += ["block"]
+    if "date" in headers or not {"year", "month", "day_of_month"} <= headers.keys():
+        unneeded += ["year", "month", "day_of_month"]
+    if "days" in headers or not set(_WEEKDAYS) <= {*headers, *options.columns}:
+        unneeded += _WEEKDAYS
+    if header_key(headers.get("seats", "")) == "seats" and "seats" not in options.columns and "pilots" not in headers:
+        seats = table.frame[headers["seats"]].cast(pl.Float64, strict=False).drop_nulls()
+        if len(seats) and ((seats == 0) | (seats >= _MIN_PASSENGER_SEATS)).all():
+            remedy = f"If it counts places for crew, set {setting('columns.seats', headers['seats'])}"
+            findings.warnings.append(
+                f"{table.file}: {quoted(headers['seats'])} is taken to count passengers. {remedy}."
+            )
+            unneeded += ["seats"]
+    for column in unneeded:
+        headers.pop(column, None)
 
 
 def titled_clock(table: Table) -> Times | None:
@@ -207,7 +279,8 @@ def _reassign_dates(table: Table, found: ColumnMap) -> None:
 def _check_complete(table: Table, found: ColumnMap, options: ReadOptions) -> None:
     faults = []
     headers = some(map(quoted, filter(None, table.header.names)), 12)
-    for column in (column for column in _REQUIRED if column not in found.headers):
+    given = {*found.headers, *(name for other in found.headers for name in _STANDS_FOR.get(other, ()))}
+    for column in (column for column in _REQUIRED if column not in given):
         mapped = options.columns.get(column)
         problem = f"the {column} column{f' {quoted(mapped)}' if mapped else ''} is missing; the headers are {headers}"
         remedy = f"Head a column {column}, or name yours with {setting(f'columns.{column}', 'your header')}"
@@ -228,7 +301,10 @@ def _warn_of_near_misses(table: Table, found: ColumnMap, options: ReadOptions, f
 
     An optional column that goes unread would change the plan without a word.
     """
-    unread = {header_key(name): name for name in table.header.names if header_key(name) not in _MEANINGS}
+    settled = set(map(header_key, (*found.headers.values(), *options.ignore_columns)))
+    unread = {
+        key: name for name in table.header.names if (key := header_key(name)) not in _MEANINGS and key not in settled
+    }
     for column in ("fleet", "tail", "pilots", "seats", "deadhead_only", "arrival_date", "valid_from", "valid_to"):
         if column not in found.headers and column not in options.columns:
             for key in get_close_matches(header_key(column), unread, 1, cutoff=_NEAR_MISS):

@@ -18,8 +18,18 @@ _TRUTHS |= dict.fromkeys(("FALSE", "F", "NO", "N", "-", "0", "0.0", "FALSCH", "F
 
 def read_details(cells: Cells) -> pl.DataFrame:
     """Parse the services' route, flight, aircraft and crew columns. A bad cell is null, and has its fault."""
-    for column in ("origin", "destination"):
-        cells.require(column, f"the {column}")
+    if "route" in cells.rows:
+        cells.reject(
+            "route",
+            cells.raw("origin").is_null(),
+            lambda at: (
+                f"{quoted(cells.raw('route')[at] or '')} is not two airports",
+                "Write one leg, such as YYZ-YUL",
+            ),
+        )
+    else:
+        for column in ("origin", "destination"):
+            cells.require(column, f"the {column}")
     details = cells.rows.select(
         "source_file",
         "source_row",

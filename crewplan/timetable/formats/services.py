@@ -5,13 +5,13 @@ from typing import Any
 import polars as pl
 
 from crewplan.errors import Fault, InputError
-from crewplan.files.faults import FaultLog, count
+from crewplan.files.faults import FaultLog
 from crewplan.timetable.model import LEG_SCHEMA
 from crewplan.timetable.parse.dates import day_text
 
 MAX_LEGS = 600_000  # what can be read within 2 GB of memory
 _LONG_SEASON_DAYS = 45  # patterns that expand over more are clearly not one month, and get a warning
-_BASIS: Any = pl.Enum(["utc", "local"])
+_BASIS: Any = pl.Enum(["utc", "local", "zone"])
 SERVICE_SCHEMA = pl.Schema(
     {
         "first_day": pl.Int64,  # days since 1970, on the departure's clock; null when a pattern has no bound
@@ -25,6 +25,8 @@ SERVICE_SCHEMA = pl.Schema(
         "arrival_offset": pl.Int64,
         "arrival_basis": _BASIS,
         "arrival_days": pl.Int64,  # days after the departure's date; null for the first such time after departure
+        "block": pl.Int64,  # minutes, when the row gives them in place of an arrival
+        "carrier": pl.String,
         "may_repeat": pl.Boolean,  # whether the format allows an exact copy of a leg
     }
 )
@@ -74,7 +76,7 @@ def _dated_within(dated: pl.DataFrame, month: range | None, days: range | None, 
         return dated
     is_inside = pl.col("day").is_between(days[0], days[-1])
     outside = dated.filter(~is_inside)
-    findings.warn_of(outside, f"Left out {count(outside.height, 'leg')} departing outside {day_text(month[0])[:7]}")
+    findings.leave_out(outside, "outside the month", f"Left out {{}} departing outside {day_text(month[0])[:7]}", "leg")
     return dated.filter(is_inside)
 
 
@@ -95,11 +97,10 @@ def _bounded(patterns: pl.DataFrame, month: range | None, findings: FaultLog) ->
     if month is not None:
         return patterns
     is_open = pl.col("first_day").is_null() | pl.col("last_day").is_null()
-    findings.reject(
-        patterns.filter(is_open).unique("source_file", keep="first", maintain_order=True),
-        is_open,
-        lambda _: ("this weekly pattern has no first or no last date", "Give the month to plan with --month YYYY-MM"),
-    )
+    firsts = patterns.filter(is_open).unique("source_file", keep="first", maintain_order=True)
+    for file, row in firsts.select("source_file", "source_row").rows():
+        problem = "this weekly pattern has no first or no last date"
+        findings.refuse(problem, "Give the month to plan with --month YYYY-MM", file, row)
     return patterns.filter(~is_open)
 
 

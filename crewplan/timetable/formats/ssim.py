@@ -7,12 +7,13 @@ from itertools import islice
 
 import polars as pl
 
+from crewplan.errors import Fault, InputError
 from crewplan.files.cells import Cells
-from crewplan.files.faults import BadCellError, FaultLog, count, quoted
+from crewplan.files.faults import BadCellError, FaultLog, quoted
 from crewplan.files.header import MAX_ROWS, too_large
 from crewplan.files.text import Encoding, find_encoding, open_text
+from crewplan.timetable.formats.operation import without_crewless
 from crewplan.timetable.formats.services import MAX_LEGS, as_services
-from crewplan.timetable.options import Times
 from crewplan.timetable.parse.dates import parse_date
 from crewplan.timetable.parse.times import DAY, parse_offset
 from crewplan.timetable.parse.weekdays import parse_weekdays
@@ -44,7 +45,7 @@ _FIELDS = {
 _PLACES = {name: f"{first}-{last}" if last > first else str(first) for name, (first, last) in _FIELDS.items()}
 _SIGNS = re.compile(r"(?:^|0{200})(?:1AIRLINE STANDARD SCHEDULE|3.{13}(?:[0-9]{2}[A-Z]{3}[0-9]{2}){2})", re.M | re.I)
 _OPEN_ENDED = "00XXX00"
-_SURFACE = ("BUS", "TRN", "TRS", "LMO", "LCH", "HOV", "RFS")  # aircraft types that are road, rail or boat
+_CHANGE_MESSAGE = re.compile(rb"(?m)^(SSM|ASM)[ \r]*\n(UTC|LT)\b")
 _ENDS = ("departure", "arrival")
 
 
@@ -54,7 +55,14 @@ def is_ssim(data: bytes) -> bool:
     return bool(_SIGNS.search(start.replace("\r", "\n")) or re.match(r"2[UL][A-Z0-9]{2}[A-Z ] {5}", start))
 
 
-def read_services(data: bytes, file: str, times: Times | None, findings: FaultLog) -> pl.DataFrame:
+def refuse_change_message(data: bytes, file: str) -> None:
+    """Raise `InputError` for an SSM or ASM message, which lists changes to a timetable."""
+    if match := _CHANGE_MESSAGE.search(data[:_SNIFF_BYTES].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")):
+        problem = f"this is an {match[1].decode()} change message, not a whole timetable"
+        raise InputError(Fault(problem, "Export the full schedule as SSIM chapter 7, or as a table", file))
+
+
+def read_services(data: bytes, file: str, times: str | None, findings: FaultLog) -> pl.DataFrame:
     """The leg records that can be read, as services. The others have their faults in `findings`."""
     records = _records(data, file, findings)
     legs = _without_copies(_leg_records(records), findings)
@@ -65,7 +73,9 @@ def read_services(data: bytes, file: str, times: Times | None, findings: FaultLo
     services = _services(cells, _time_modes(cells, times))
     bad_rows = [fault.row for fault in findings.faults[num_faults:]]
     is_whole = pl.all_horizontal(pl.col("weekdays", "origin", "destination", "^.*_clock$").is_not_null())
-    return as_services(_without_crewless(services, findings).filter(is_whole & ~pl.col("source_row").is_in(bad_rows)))
+    return as_services(
+        without_crewless(services, findings, "record").filter(is_whole & ~pl.col("source_row").is_in(bad_rows))
+    )
 
 
 def _bytes(first: int, last: int) -> pl.Expr:
@@ -145,22 +155,20 @@ def _without_copies(legs: pl.DataFrame, findings: FaultLog) -> pl.DataFrame:
         is_first=record.is_first_distinct(), is_codeshare=pl.col("is_codeshare").any().over(record)
     )
     copies = legs.filter(~pl.col("is_first"))
-    findings.warn_of(copies, f"Dropped {count(copies.height, 'duplicate SSIM record')}")
+    findings.leave_out(copies, "repeated", "Dropped {}", "duplicate SSIM record")
     return legs.filter("is_first")
 
 
-def _time_modes(cells: Cells, times: Times | None) -> pl.Series:
+def _time_modes(cells: Cells, times: str | None) -> pl.Series:
     modes = cells.rows["mode"].replace_strict({"U": "utc", "L": "local"}, default=None, return_dtype=pl.String)
     if times and (modes != times).any():
         file = cells.rows["source_file"][0]
         cells.findings.warnings.append(f"{file} gives its own time mode, so --times {times} was not applied.")
-    if times:
+    if times in ("utc", "local"):
         return modes.fill_null(times)
-    cells.reject(
-        "mode",
-        modes.is_null() & modes.is_first_distinct(),
-        lambda _: ("no carrier record (type 2) gives this leg's time mode", "Give --times utc or --times local"),
-    )
+    for file, row in cells.rows.filter(modes.is_null()).head(1).select("source_file", "source_row").rows():
+        problem = "no carrier record (type 2) gives this leg's time mode"
+        cells.findings.refuse(problem, "Give --times utc or --times local", file, row)
     return modes.fill_null("utc")
 
 
@@ -178,6 +186,10 @@ def _services(cells: Cells, modes: pl.Series) -> pl.DataFrame:
         cells.parse("every_weeks", _frequency_rate, pl.Int64),
         flight=pl.concat_str("airline", pl.col("number").str.replace("^0+(.)", "${1}"), "suffix", ignore_nulls=True),
         may_repeat=True,
+        carrier="airline",
+        service_type=pl.lit(None, pl.String),
+        deadhead_only=False,
+        is_codeshare=pl.col("is_codeshare") | pl.col("disclosure").is_in(["L", "Z"]).fill_null(False),
     )
     # Variations count from the flight's first leg, while each leg's period already holds its own date.
     is_first_leg = pl.col("sequence").is_in(["01", "1"])
@@ -185,23 +197,6 @@ def _services(cells: Cells, modes: pl.Series) -> pl.DataFrame:
     # Writers differ on whether 2400 also counts in the variation, so there the times decide.
     has_midnight = pl.any_horizontal(pl.col(f"{end}_clock") == DAY for end in _ENDS)
     return services.with_columns(arrival_days=pl.when(~has_midnight).then(days))
-
-
-def _without_crewless(services: pl.DataFrame, findings: FaultLog) -> pl.DataFrame:
-    """Mark codeshares and surface links as deadhead-only, and drop freight trucks.
-
-    Other airlines' flights and surface links need no crew of ours, but can carry one.
-    """
-    is_codeshare = pl.col("is_codeshare") | pl.col("disclosure").is_in(["L", "Z"]).fill_null(False)
-    is_surface = pl.col("fleet").is_in(_SURFACE).fill_null(False)
-    is_truck = pl.col("fleet").eq_missing("RFS")
-    for rows, message in (
-        (services.filter(is_codeshare & ~is_surface), "Kept {} of codeshares for deadheading only"),
-        (services.filter(is_surface & ~is_truck), "Kept {} of bus, rail or boat links for deadheading only"),
-        (services.filter(is_truck), "Left out {} of freight trucks"),
-    ):
-        findings.warn_of(rows, message.format(count(rows.height, "record")))
-    return services.filter(~is_truck).with_columns(deadhead_only=is_codeshare | is_surface)
 
 
 def _date(text: str) -> int | None:

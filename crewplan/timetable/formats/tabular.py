@@ -6,13 +6,17 @@ import polars as pl
 
 from crewplan.errors import Fault, InputError
 from crewplan.files.cells import Cells
-from crewplan.files.faults import FaultLog, count, quoted
+from crewplan.files.faults import FaultLog, quoted
 from crewplan.files.table import ROW, Table
+from crewplan.timetable.account import Layout
 from crewplan.timetable.formats.columns import ColumnMap, find_columns, titled_clock
 from crewplan.timetable.formats.details import read_details
+from crewplan.timetable.formats.operation import read_operation, without_cancelled, without_crewless
 from crewplan.timetable.formats.services import as_services
 from crewplan.timetable.formats.timings import read_timings
 from crewplan.timetable.options import ReadOptions, Times, setting
+
+_ROUTE = r"^([A-Z0-9]{3,4})(?:\s*[-/>\u2013\u2014\u2192]+\s*|\s+TO\s+|\s+)([A-Z0-9]{3,4})$|^([A-Z]{3})([A-Z]{3})$"
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +25,8 @@ class TableRows:
 
     frame: pl.DataFrame
     headers: dict[str, str]
-    bases: dict[str, Times | None]
+    bases: dict[str, str | None]
+    layout: Layout
     has_order_to_find: bool = False
 
     def can_join(self, other: "TableRows") -> bool:
@@ -34,7 +39,7 @@ class TableRows:
         return replace(self, frame=pl.concat([self.frame, other.frame]))
 
 
-def name_rows(table: Table, times: Times | None, options: ReadOptions, findings: FaultLog) -> TableRows | None:
+def name_rows(table: Table, times: str | None, options: ReadOptions, findings: FaultLog) -> TableRows | None:
     """Put the table's rows under our column names. Returns None if it is only a header."""
     if table.frame.is_empty() and table.header.num_known:
         return None
@@ -44,15 +49,22 @@ def name_rows(table: Table, times: Times | None, options: ReadOptions, findings:
     is_unordered = pl.any_horizontal(pl.all().str.contains(r"(^|\D)\d\d?[-/.] ?\d\d?[-/.] ?\d\d").any())
     has_order_to_find = options.date_order is None and named.select(is_unordered).item()
     frame = named.with_columns(source_file=pl.lit(table.file), source_row=table.frame[ROW])
-    return TableRows(frame, columns.headers, _bases(table, columns, times, findings), has_order_to_find)
+    if "route" in frame:
+        ends = pl.col("route").str.to_uppercase().str.extract_groups(_ROUTE).struct
+        frame = frame.with_columns(origin=pl.coalesce(ends[0], ends[2]), destination=pl.coalesce(ends[1], ends[3]))
+    positions = {name: at for at, name in enumerate(table.header.names)}
+    read = sorted(columns.headers.items(), key=lambda pair: positions.get(pair[1], 0))
+    layout = Layout(tuple(read), tuple(name for name in positions if name and name not in columns.headers.values()))
+    return TableRows(frame, columns.headers, _bases(table, columns, times, findings), layout, has_order_to_find)
 
 
-def read_services(rows: TableRows, options: ReadOptions, findings: FaultLog) -> pl.DataFrame:
+def read_services(rows: TableRows, options: ReadOptions, findings: FaultLog, *, has_month: bool) -> pl.DataFrame:
     """The rows that can be read, as services. The others have their faults in `findings`."""
-    cells = Cells(_without_remarks(rows.frame.rechunk(), findings), rows.headers, findings)
+    cells = without_cancelled(Cells(_without_remarks(rows.frame.rechunk(), findings), rows.headers, findings))
     if cells.rows.is_empty():
         return as_services(cells.rows.select("source_file"))
-    services = read_details(cells).hstack(read_timings(cells, options.date_order))
+    services = read_details(cells).hstack(read_timings(cells, options.date_order, has_month=has_month))
+    services = without_crewless(services.hstack(read_operation(cells, options)), findings, "row")
     bases = (pl.col(name).fill_null(pl.lit(basis, pl.String)) for name, basis in rows.bases.items())
     return as_services(services.with_columns(bases).filter("is_readable").drop_nulls(["origin", "destination"]))
 
@@ -78,7 +90,7 @@ def _without_remarks(rows: pl.DataFrame, findings: FaultLog) -> pl.DataFrame:
     Totals, units and notes have no route. Half a route, or a time, makes a row a leg with something missing.
     """
     has_route = pl.col("origin").is_not_null() & pl.col("destination").is_not_null()
-    times = [pl.col(end) for end in ("departure", "arrival")]
+    times = [pl.col(end) for end in ("departure", "arrival") if end in rows]
     has_time = pl.any_horizontal(time.str.contains(r"\d[:.]\d\d|^\d{1,4}$").fill_null(False) for time in times)
     first = pl.concat_str(pl.exclude("source_file", "source_row"), separator=" ", ignore_nulls=True)
     is_total = first.str.contains(r"(?i)(^| )(grand |sub)?(totals?|sum)\b")
@@ -90,7 +102,7 @@ def _without_remarks(rows: pl.DataFrame, findings: FaultLog) -> pl.DataFrame:
     is_lone = pl.sum_horizontal(pl.exclude("source_file", "source_row").is_not_null()) == 1
     has_airport = pl.any_horizontal(pl.col("origin", "destination").is_not_null())
     remarks = suspects.filter(has_route | is_total | (~has_time & (is_lone | ~has_airport)))
-    findings.warn_of(remarks, f"Left out {count(remarks.height, 'row')} with no flight, such as a total or a note")
+    findings.leave_out(remarks, "with no flight", "Left out {} with no flight, such as a total or a note")
     return (
         rows.join(remarks, on=["source_file", "source_row"], how="anti", maintain_order="left")
         if remarks.height
@@ -98,7 +110,7 @@ def _without_remarks(rows: pl.DataFrame, findings: FaultLog) -> pl.DataFrame:
     )
 
 
-def _bases(table: Table, columns: ColumnMap, times: Times | None, findings: FaultLog) -> dict[str, Times | None]:
+def _bases(table: Table, columns: ColumnMap, times: str | None, findings: FaultLog) -> dict[str, str | None]:
     """The clock of each end. Headers outrank `times`, since one run may read files on different clocks."""
     named: dict[str, Times | None] = {}
     for end, dates in (("departure", ("date", "valid_from", "valid_to", "days")), ("arrival", ("arrival_date",))):
@@ -110,4 +122,5 @@ def _bases(table: Table, columns: ColumnMap, times: Times | None, findings: Faul
     shared = named["departure"] or named["arrival"] or titled_clock(table)
     if times and shared and times != shared:
         findings.warnings.append(f"{table.file} says that its times are {shared}, so --times {times} was not applied.")
-    return {f"{end}_basis": basis or shared or times for end, basis in named.items()}
+    given = times if times in (None, "utc", "local") else "zone"
+    return {f"{end}_basis": basis or shared or given for end, basis in named.items()}

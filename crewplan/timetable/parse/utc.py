@@ -16,8 +16,17 @@ _MAX_CLOCK_CHANGE = 120  # minutes: the most that summer time moves a clock
 MAX_UNDATED_MINUTES = 20 * 60
 
 
-def to_utc(legs: pl.DataFrame, options: ReadOptions, findings: FaultLog) -> pl.DataFrame:
-    """The legs with `departure` and `arrival` in UTC, less those whose times cannot be right."""
+def to_utc(legs: pl.DataFrame, options: ReadOptions, findings: FaultLog, zone: str | None = None) -> pl.DataFrame:
+    """The legs with `departure` and `arrival` in UTC, less those whose times cannot be right.
+
+    `zone` is the clock of the times whose basis is "zone".
+    """
+    clocks = {end: pl.col(f"{end}_zone") for end in ENDS}
+    if zone:
+        clocks = {
+            end: pl.when(pl.col(f"{end}_basis") == "zone").then(pl.lit(zone)).otherwise(clocks[end]) for end in ENDS
+        }
+    legs = legs.with_columns(clock.alias(f"{end}_clock_zone") for end, clock in clocks.items())
     legs = legs.with_columns(departure_shown=pl.col("day") * DAY + pl.col("departure_clock"))
     legs = _convert(legs, "departure", options, findings)
     dated = (pl.col("day") + pl.col("arrival_days")) * DAY + pl.col("arrival_clock")
@@ -25,13 +34,14 @@ def to_utc(legs: pl.DataFrame, options: ReadOptions, findings: FaultLog) -> pl.D
     if legs["arrival_shown"].has_nulls():
         legs = legs.with_columns(pl.col("arrival_shown").fill_null(_next_arrival_time(legs)))
     legs = _convert(legs, "arrival", options, findings)
+    legs = legs.with_columns(arrival=pl.coalesce(pl.col("departure") + pl.col("block"), "arrival"))
     block = pl.col("arrival") - pl.col("departure")
     legs = findings.reject(legs, block <= 0, _arrives_first)
     return findings.reject(legs, pl.col("arrival_days").is_null() & (block > MAX_UNDATED_MINUTES), _arrives_late)
 
 
 def _local_zones(legs: pl.DataFrame, end: str) -> pl.Series:
-    return legs.select(pl.when(pl.col(f"{end}_offset").is_null()).then(f"{end}_zone")).to_series()
+    return legs.select(pl.when(pl.col(f"{end}_offset").is_null()).then(f"{end}_clock_zone")).to_series()
 
 
 def _next_arrival_time(legs: pl.DataFrame) -> pl.Series:
@@ -74,7 +84,7 @@ def _moment(minutes: int) -> str:
 
 
 def _local(row: Row, end: str) -> str:
-    return f"the {end} time {_moment(row[f'{end}_shown'])} at {row[ENDS[end]]} ({row[f'{end}_zone']})"
+    return f"the {end} time {_moment(row[f'{end}_shown'])} at {row[ENDS[end]]} ({row[f'{end}_clock_zone']})"
 
 
 def _arrives_first(row: Row) -> tuple[str, str]:

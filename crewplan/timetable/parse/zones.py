@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Mapping
 from datetime import datetime, timedelta
+from functools import cache
+from importlib.resources import files
 from zoneinfo import ZoneInfo
 
 import polars as pl
@@ -10,6 +12,28 @@ from crewplan.timetable.parse.times import DAY
 
 _EPOCH = datetime(1970, 1, 1)
 _MINUTE = timedelta(minutes=1)
+
+
+def find_zone(text: str) -> str | None:
+    """The zone of a name such as Asia/Taipei, in any case, or of hours such as UTC+8."""
+    name = text.strip().replace(" ", "_")
+    if match := _zone_names().get(name.casefold()):
+        return match
+    hours = name.upper().removeprefix("UTC").removeprefix("GMT").removesuffix(":00")
+    if hours[:1] in ("+", "-") and hours[1:].isdecimal() and len(hours) <= 3 and -12 <= int(hours) <= 14:
+        return ZoneInfo(f"Etc/GMT{-int(hours):+d}").key  # these names carry the opposite sign
+    return None
+
+
+def find_clock(text: str) -> str | None:
+    """What `--times` names: utc, local or a zone."""
+    plain = text.strip().lower()
+    return plain if plain in ("utc", "local") else find_zone(text)
+
+
+@cache
+def _zone_names() -> dict[str, str]:
+    return {name.casefold(): name for name in files("tzdata").joinpath("zones").read_text("utf-8").split()}
 
 
 def offsets_at_local(zones: pl.Series, minutes: pl.Series) -> tuple[pl.Series, pl.Series]:
