@@ -22,8 +22,8 @@ _KEY = rf"(?:{_PART})(?:\s*\.\s*(?:{_PART}))*"
 _HEADER = re.compile(rf"\s*(\[\[?)\s*({_KEY})\s*\]\]?\s*(?:#.*)?$")
 _ASSIGNMENT = re.compile(rf"\s*({_KEY})\s*=")
 _SYNTAX_REMEDIES = {
-    "Cannot": 'Give each setting and table once. To change a preset, put extends = "NAME" under [rules], '
-    'in place of rules = "NAME"',
+    "Cannot": "Give each setting and table once, and write a table either with dots or under a [header], not both. "
+    'To change a preset, put extends = "NAME" under [rules], in place of rules = "NAME"',
     "Unescaped": "Write a path with forward slashes, or in 'single quotes'",
     "Invalid hex": "Write a path with forward slashes, or in 'single quotes'",
 }

@@ -61,7 +61,10 @@ def tidy(document: Document, model: type[BaseModel], extra: Mapping[str, Any] | 
 
 
 def validate(document: Document, model: type[Model], also_known: Collection[str] = ()) -> Model:
-    """Return the document as a model, or raise `InputError` with every fault in line order."""
+    """Return the document as a model, or raise `InputError` with every fault in line order.
+
+    `also_known` are further keys, dotted if they are in a table, that the caller has taken out of the document.
+    """
     try:
         return model.model_validate(document.data)
     except ValidationError as error:
@@ -129,6 +132,10 @@ def _fault(detail: Mapping[str, Any], document: Document, model: type[BaseModel]
     name = _dotted(path).removesuffix(".[key]")
     if kind == "extra_forbidden":
         return document.places.fault(path, f"there is no setting {name}", _spelling_remedy(model, path, known))
+    *above, key = (part for part in path if part != "[key]")
+    # A table of the user's own keys takes in whatever is written below it.
+    if get_origin(_table_at(model, tuple(above))) is dict and fold(key) in (*model.model_fields, *known):
+        return document.places.fault(path, f"there is no setting {name}", _where_it_belongs((fold(key),), model))
     if isinstance(value, _Refused):
         return document.places.fault(path, f"{name} cannot be {value.written}", value.remedy)
     if kind == "missing":
@@ -141,13 +148,33 @@ def _fault(detail: Mapping[str, Any], document: Document, model: type[BaseModel]
 
 
 def _spelling_remedy(model: type[BaseModel], path: KeyPath, also_known: Collection[str]) -> str:
+    known = [tuple(key.split(".")) for key in also_known]
+    word, names = str(path[-1]), [*_table_at(model, path[:-1]).model_fields]
+    names += [key[-1] for key in known if key[:-1] == path[:-1]]
+    elsewhere = sorted((found for found in (*known, *_setting_paths(model)) if fold(found[-1]) == fold(word)), key=len)
+    if not elsewhere:
+        return f"{did_you_mean(word, names)}The settings here are {', '.join(names)}"
+    return f"Did you mean {' or '.join(map('.'.join, elsewhere[:3]))}? {_where_it_belongs(elsewhere[0], model)}"
+
+
+def _where_it_belongs(path: tuple[str, ...], model: type[BaseModel]) -> str:
+    name, top = ".".join(path), "at the top of the file, above the first [header]"
+    if len(path) == 1:
+        return f"{name} belongs {top}"
+    if is_model(_table_at(model, path)):
+        return f"Head its table [{name}], or write {name}.SETTING {top}"
+    return f"{path[-1]} belongs under [{'.'.join(path[:-1])}], or as {name} {top}"
+
+
+def _table_at(model: type[BaseModel], path: KeyPath) -> Any:
+    """The type of the value at this path; None if the schema has no such path."""
     table: Any = model
-    for part in path[:-1]:
-        table = bare_type(table.model_fields[part].annotation if is_model(table) else _entry_type(table))
-    word, names = str(path[-1]), [*table.model_fields, *(also_known if len(path) == 1 else ())]
-    elsewhere = [".".join(found) for found in _setting_paths(model) if fold(found[-1]) == fold(word)]
-    opening = f"Did you mean {' or '.join(elsewhere[:3])}? " if elsewhere else did_you_mean(word, names)
-    return f"{opening}The settings here are {', '.join(names)}"
+    for part in path:
+        if is_model(table):
+            table = bare_type(table.model_fields[part].annotation) if part in table.model_fields else None
+        else:
+            table = bare_type(_entry_type(table)) if get_origin(table) in (dict, tuple) else None
+    return table
 
 
 def _entry_type(container: Any) -> Any:
@@ -159,3 +186,5 @@ def _setting_paths(model: type[BaseModel]) -> Iterator[tuple[str, ...]]:
         yield (name,)
         if is_model(kind := bare_type(annotation)):
             yield from ((name, *below) for below in _setting_paths(kind))
+        elif get_origin(kind) is dict and is_model(entry := bare_type(_entry_type(kind))):
+            yield from ((name, "NAME", *below) for below in _setting_paths(entry))

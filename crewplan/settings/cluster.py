@@ -17,6 +17,8 @@ class ClusterOptions(Section):
     """How long a run waits while the scheduler has no workers."""
     islands: int = Field(default=1, ge=1, le=256)
     """Searches of each fleet and rank with different seeds. The cheapest parts of their plans are merged."""
+    windows: int = Field(default=1, ge=1, le=64)
+    """Improve a large month's first plan in this many time windows, each on a worker of its own."""
     regions: Literal["none", "auto"] | dict[str, tuple[str, ...]] = "none"
     """Parts of the network to plan apart: `auto` splits at the bases; a table gives each region's airports."""
 

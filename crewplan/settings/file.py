@@ -15,6 +15,7 @@ from crewplan.timetable.options import ReadOptions
 
 # Top-level keys that stand for a part of [rules].
 _SHORTCUTS = {"costs": Costs, "objective": Objective}
+_ALSO_KNOWN = (*_SHORTCUTS, "rules.extends")
 _NOT_FOR_READING = ("rules", "bases", "base_limits", *_SHORTCUTS)
 _STAND_INS = {"rules": {}, "bases": ["any"]}
 _FILES = {
@@ -60,7 +61,7 @@ def load_settings(
         faults.append(file.places.fault(("bases",), *_WHEN_MISSING["bases"]))
     missing = {name: value for name, value in _STAND_INS.items() if not merged.data.get(name)}
     try:
-        settings = validate(Document(merged.data | missing, merged.places), Settings, also_known=_SHORTCUTS)
+        settings = validate(Document(merged.data | missing, merged.places), Settings, also_known=_ALSO_KNOWN)
     except InputError as error:
         raise InputError(*faults, *error.faults) from None
     if faults:
@@ -77,7 +78,7 @@ def load_reading(config: Path | None, **flags: Any) -> Reading:
 def load_without_crews(config: Path | None, **flags: Any) -> Settings:
     """The settings for a command that plans no crews. Their rules and bases are stand-ins."""
     merged = _from_flags(flags).over(_from_file(config)).without(*_NOT_FOR_READING)
-    return validate(Document(merged.data | _STAND_INS, merged.places), Settings, also_known=_SHORTCUTS)
+    return validate(Document(merged.data | _STAND_INS, merged.places), Settings, also_known=_ALSO_KNOWN)
 
 
 def _from_file(config: Path | None) -> Document:

@@ -57,7 +57,9 @@ class SearchOptions(Section):
     threads: int | None = Field(default=None, ge=1, le=256)
     """Threads to use; by default one for each core."""
     max_duties: int = Field(default=1_500_000, ge=100, le=20_000_000)
-    """Most duties to list for a rank, raised to 40 a leg on large months. Past it the tightest are kept."""
+    """Most duties to list for a rank. A network with more gets a short list, and others are generated as needed."""
+    split_penalty: Amount | None = None
+    """What a rank must save to leave a pairing of the rank before it. By default a third of a leg's avoidable cost."""
     target_gap: float = Field(default=0.0005, ge=0, le=1)
     """Stop `hybrid` once a plan is within this share of the relaxation's value."""
     crossover: bool = True

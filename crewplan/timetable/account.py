@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from crewplan.files.faults import count, quoted, some
+from crewplan.files.faults import quoted, some
 from crewplan.timetable.parse.dates import day_text
 
 
@@ -25,7 +25,7 @@ def describe(
     planned = legs.select("day", "fleet", "carrier", "deadhead_only", "side").filter(pl.col("side") == 0)
     flown = planned.filter(~pl.col("deadhead_only"))
     first, last = planned.select(first=pl.col("day").min(), last=pl.col("day").max()).row(0)
-    totals = [f"{count(flown.height, 'leg')} to operate"]
+    totals = [f"{flown.height:,} to operate"]
     totals += [f"{planned.height - flown.height:,} for deadheading only"] * (flown.height < planned.height)
     totals += [f"{legs.height - planned.height:,} around the month"] * (planned.height < legs.height)
     period = "" if first is None else f" Period: {day_text(first)} to {day_text(last)}."

@@ -1,5 +1,6 @@
 """Settings that say how to read a timetable."""
 
+import re
 from typing import Literal
 
 from pydantic import Field, field_validator
@@ -77,6 +78,13 @@ class ReadOptions(Section):
     """The sheet to read, when several in a workbook look like timetables."""
     deadhead_files: tuple[str, ...] = ()
     """Further timetables, whose flights can only be deadheaded on."""
+
+    @field_validator("columns")
+    @classmethod
+    def _month_is_a_header(cls, columns: dict[Column, str]) -> dict[Column, str]:
+        if re.fullmatch(r"[0-9]{4}-[0-9]{1,2}", columns.get("month", "")):
+            raise ValueError("the month to plan belongs at the top of the file, above the first [header]")
+        return columns
 
     @field_validator("carriers")
     @classmethod

@@ -6,6 +6,7 @@ import xlsxwriter
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from crewplan.airport.columns import cells_of, read_numbers
 from crewplan.errors import InputError
 from crewplan.files import parquet, workbook
 from crewplan.files.spreadsheet_csv import csv_text
@@ -91,3 +92,13 @@ def test_small_parquet_files_that_would_fill_memory(tmp_path, monkeypatch, cells
     pl.DataFrame({"gate": cells}).write_parquet(tmp_path / "a.parquet")
     with pytest.raises(InputError, match="over the limit"):
         read_table(tmp_path / "a.parquet", NAMES)
+
+
+def test_totals_blanks_and_currency_signs(tmp_path):
+    path = tmp_path / "gates.csv"
+    path.write_text('gate,size,cost\nA1,N/A,"$1,200.50"\nTotal,wide,12 €\nA3,,USD 40\nTotal:,,"$1,252.50"\n', "utf-8")
+    cells = cells_of(
+        read_table(path, ["gate", "size", "cost"]), {name: [name] for name in ("gate", "size", "cost")}, []
+    )
+    assert cells.rows.select("gate", "size").rows() == [("A1", None), ("Total", "wide"), ("A3", None)]
+    assert read_numbers(cells, "cost").to_list() == [1200.5, 12, 40]

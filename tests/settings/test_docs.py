@@ -23,7 +23,7 @@ def test_the_settings_reference_is_current():
 
 
 def test_the_examples_load(tmp_path):
-    assert load_settings(example("settings.md", "toml", tmp_path)).base_limits["DEN"].max_share == 0.4
+    assert load_settings(example("settings.md", "toml", tmp_path)).bases == ("ORD", "DEN")
     assert load_rules(example("rules.md", "toml", tmp_path)).rest.min == 660
     money = load_settings(example("costs.md", "toml", tmp_path), rules="easa", bases="A").rules.costs.money
     assert (money.hotels["JFK"].rate, money.hotels["JFK"].check_in) == (240, 15 * 60)

@@ -67,7 +67,7 @@ def test_the_account_says_how_the_file_was_read():
     read, ignored, times, rest = case("cancelled.csv").account
     assert "'STD (local)' as departure" in read
     assert ignored == "Ignored: 'Cabin crew'."
-    assert times == "Times: local at each airport. Period: 2026-06-01 to 2026-06-01. Legs: 1 leg to operate."
+    assert times == "Times: local at each airport. Period: 2026-06-01 to 2026-06-01. Legs: 1 to operate."
     assert rest == "Fleets: not given. Carriers: ZZ. Rows left out: 1 cancelled."
 
 

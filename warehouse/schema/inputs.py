@@ -54,6 +54,17 @@ PARTS = {
             number="leg",
         ),
         part("source_warnings", "What the readers warned of.", ("warning", "VARCHAR", "The text.")),
+        part("source_notes", "How the files were read.", ("note", "VARCHAR", "The text."), since=2),
+        part(
+            "skipped_rows",
+            "The faults of the rows that `skip_faulty_rows` left out.",
+            ("source_file", "VARCHAR", "The file."),
+            ("source_row", "BIGINT", "The row in that file."),
+            ("source_column", "VARCHAR", "The column at fault. Null when it is the row as a whole."),
+            ("problem", "VARCHAR", "What is wrong."),
+            ("remedy", "VARCHAR", "How to mend it."),
+            since=2,
+        ),
     ),
     "start_plan": (part("start_plan_legs", "The plan given with `--start-from`, in flown order.", *PLAN_LEG),),
 }

@@ -1,13 +1,25 @@
 """Convert what a run was given to rows and back."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, astuple, dataclass, replace
 
 import polars as pl
 
+from crewplan.errors import Fault
 from crewplan.timetable.model import LEG_SCHEMA, Airport, SourceFile, Timetable
 from warehouse.artifacts.catalog import Frames
 from warehouse.artifacts.codecs.rows import warning_rows
 from warehouse.artifacts.store import Kind
+
+# In the order of a fault's fields.
+_SKIPPED = pl.Schema(
+    {
+        "problem": pl.String,
+        "remedy": pl.String,
+        "source_file": pl.String,
+        "source_row": pl.Int64,
+        "source_column": pl.String,
+    }
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,14 +29,19 @@ class Sources:
     files: tuple[SourceFile, ...]
     rows: pl.DataFrame
     warnings: tuple[str, ...]
+    account: tuple[str, ...] = ()
+    skipped: tuple[Fault, ...] = ()
 
     @classmethod
     def of(cls, timetable: Timetable) -> "Sources":
-        return cls(timetable.sources, timetable.legs.select("source_file", "source_row"), timetable.warnings)
+        rows = timetable.legs.select("source_file", "source_row")
+        return cls(timetable.sources, rows, timetable.warnings, timetable.account, timetable.skipped)
 
     def added_to(self, timetable: Timetable) -> Timetable:
         legs = timetable.legs.hstack(self.rows).select(LEG_SCHEMA.names())
-        return replace(timetable, legs=legs, sources=self.files, warnings=self.warnings)
+        return replace(
+            timetable, legs=legs, sources=self.files, warnings=self.warnings, account=self.account, skipped=self.skipped
+        )
 
 
 def _timetable_frames(timetable: Timetable) -> Frames:
@@ -54,12 +71,20 @@ def _timetable(frames: Frames) -> Timetable:
 
 def _sources_frames(sources: Sources) -> Frames:
     files = pl.DataFrame([asdict(file) for file in sources.files], schema=list(SourceFile.__annotations__))
-    return {"source_files": files, "leg_sources": sources.rows, "source_warnings": warning_rows(sources.warnings)}
+    return {
+        "source_files": files,
+        "leg_sources": sources.rows,
+        "source_warnings": warning_rows(sources.warnings),
+        "source_notes": pl.DataFrame({"note": list(sources.account)}, schema={"note": pl.String}),
+        "skipped_rows": pl.DataFrame(list(map(astuple, sources.skipped)), _SKIPPED, orient="row"),
+    }
 
 
 def _sources(frames: Frames) -> Sources:
     files = tuple(SourceFile(**row) for row in frames["source_files"].to_dicts())
-    return Sources(files, frames["leg_sources"], tuple(frames["source_warnings"]["warning"]))
+    warnings, account = tuple(frames["source_warnings"]["warning"]), tuple(frames["source_notes"]["note"])
+    skipped = tuple(Fault(*row) for row in frames["skipped_rows"].select(_SKIPPED.names()).rows())
+    return Sources(files, frames["leg_sources"], warnings, account, skipped)
 
 
 TIMETABLE = Kind("timetable", _timetable_frames, _timetable)  # without the source columns: see Sources
