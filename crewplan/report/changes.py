@@ -21,7 +21,7 @@ def changes_csv(changes: Changes) -> str:
         starts=iso_utc(pl.col("report")),
         before="old_legs",
         after="legs",
-        cost_change=pl.col("difference").round(2),
+        cost_change=pl.col("difference").round(2).replace(-0.0, 0.0),
     )
     legs = changes.legs.with_columns(
         subject=pl.lit("leg"),

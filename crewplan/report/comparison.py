@@ -31,6 +31,8 @@ class Comparison:
             f"Uncovered legs, which cost nothing here, went from {missed[0]:,} to {missed[1]:,}.": len(set(missed)) > 1,
         }
         costs = compare_costs(before.checked, after.checked)
+        if before.objective_is_total and after.objective_is_total:
+            costs = costs.filter(pl.col("line") != "objective")
         return cls(before.run_id, changes, costs, tuple(text for text, applies in cautions.items() if applies))
 
     def difference(self, line: str) -> float:
@@ -63,8 +65,11 @@ def change_figures(comparison: Comparison) -> list[Figure]:
     return [
         Figure("Compared with run", comparison.run_id),
         *(Figure(f"Pairings {change}", count, "count") for change, count in comparison.changes.pairing_counts.items()),
-        Figure("Difference in total cost", comparison.difference("total"), "money"),
-        Figure("Difference in objective", comparison.difference("objective"), "money"),
+        *(
+            Figure(f"Difference in {name}", comparison.difference(line), "money")
+            for line, name in (("total", "total cost"), ("objective", "objective"))
+            if line in comparison.costs["line"]
+        ),
         *(Figure("Check", caution) for caution in comparison.cautions),
     ]
 

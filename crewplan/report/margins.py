@@ -9,7 +9,7 @@ from crewplan.checker.breaches import Margin, subject_of
 from crewplan.checker.pairing import Audit, PairingChecker
 from crewplan.report.records import Report
 
-# The checker gives a margin and not its direction, which "at limit" would otherwise hide.
+# The checker gives a margin and not its direction. These settle it for a rule that every pairing meets exactly.
 _MINIMUMS = ("connection.min", "rest.", "fdp.extended_range.rest", "fdp.extended_range.local_nights")
 _MAXIMUMS = ("rest.max", "rest.at_base_zones")
 
@@ -56,7 +56,10 @@ def margins_of(report: Report) -> Margins:
             lists.append(_tightest(checker.audit(rank, base, legs, list_limits=True), rules))
         places.append((rank, pairing_id, routes[base, legs]))
     schema = {"rank": pl.String, "pairing_id": pl.String, "margins": pl.Int64}
-    described = [Rule(rule, subject_of(rule), unit, _is_minimum(rule)) for rule, unit in rules]
+    rises = {one.rule: (one.value - one.limit) * one.margin > 0 for own in lists for one in own if one.margin}
+    described = [
+        Rule(rule, subject_of(rule), unit, rises.get(at, _is_minimum(rule))) for (rule, unit), at in rules.items()
+    ]
     return Margins(described, lists, pl.DataFrame(places, schema=schema, orient="row"))
 
 

@@ -1,4 +1,4 @@
-"""What the page and the workbook both open with: the headline figures, and what needs attention."""
+"""What the page and the workbook both open with: the summary, and what needs attention."""
 
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
@@ -7,11 +7,11 @@ import polars as pl
 
 from crewplan.checker.result import MONEY_LINES
 from crewplan.records import Crew
+from crewplan.report.headlines import gap_in_words
 from crewplan.report.records import Report
 from crewplan.report.summary import Summary, run_summary
 
-LINE_NAMES = {line: line.replace("man_days", "man-days").replace("_", " ").capitalize() for line in MONEY_LINES}
-_NOT_HEADLINES = ("uncovered", "base_loads", "warnings", "changes", "broken_locks", "seconds", "reused")
+_NOT_HEADLINES = ("uncovered", "base_loads", "warnings", "changes", "broken_locks", "skipped_rows", "seconds", "reused")
 TOTAL = pl.sum_horizontal(MONEY_LINES).round(2).alias("total")
 
 
@@ -21,17 +21,15 @@ class Attention(NamedTuple):
     tab: str | None = None  # the part of the page that has the details
 
 
-def headline(report: Report) -> Summary:
+def overview(report: Report) -> Summary:
     """summary.json's figures, with counts in place of its long lists."""
     summary, checked = run_summary(report), report.checked
-    block_hours, duty_days = int(checked.pairings["block"].sum()) / 60, checked.duties.height
     return {name: value for name, value in summary.items() if name not in _NOT_HEADLINES} | {
         "breaches": checked.breaches.height,
         "uncovered_legs": checked.uncovered["leg_id"].n_unique(),
-        "deadhead_legs": checked.legs.filter("deadhead")["leg_id"].n_unique(),
-        "block_hours": block_hours,
-        "duty_days": duty_days,
-        "block_hours_per_duty_day": block_hours / duty_days if duty_days else 0.0,
+        "objective_is_total": report.objective_is_total,
+        "block_per_duty": round(int(checked.pairings["block"].sum()) / max(checked.duties.height, 1)),
+        "gap_in_words": gap_in_words(report),
     }
 
 

@@ -8,6 +8,7 @@ from crewplan.checker.result import CheckResult, compare_costs
 from crewplan.records import UNCOVERED_SCHEMA, Crew, CrewPlan, Outcome
 from crewplan.replan.changes import Changes
 from crewplan.replan.records import STRANDED, Inheritance
+from crewplan.report.measures import objective_is_total, unavoidable_cost
 from crewplan.settings import Settings
 from crewplan.timetable.model import Timetable
 
@@ -79,6 +80,24 @@ class Report:
         """How far the objective is above the proven bound, as a share of the bound."""
         bound = self.plan.lower_bound
         return max(self.checked.objective / bound - 1, 0) if bound and bound > 0 else None
+
+    @property
+    def objective_is_total(self) -> bool:
+        """Whether the objective is the total cost, here and in any starting plan."""
+        plans = (self.checked,) if self.start is None else (self.checked, self.start)
+        return all(objective_is_total(plan, self.settings.rules.costs) for plan in plans)
+
+    @property
+    def unavoidable_cost(self) -> float | None:
+        return unavoidable_cost(self.checked, self.timetable, self.settings.rules.costs)
+
+    @property
+    def avoidable_gap(self) -> float | None:
+        """`gap`, with the cost that no plan can avoid taken from both the objective and the bound."""
+        bound, fixed = self.plan.lower_bound, self.unavoidable_cost
+        if bound is None or fixed is None or round(bound, 2) <= fixed:
+            return None
+        return max(self.checked.objective - bound, 0) / (bound - fixed)
 
     @property
     def uncovered(self) -> pl.DataFrame:

@@ -8,14 +8,15 @@ from crewplan.report.records import Report
 from crewplan.report.summary import Summary, run_summary
 from crewplan.report.tables import Block, Grid
 
-SCENARIOS_FILE = "scenarios.csv"
+SCENARIOS_FILE, SCENARIOS_PAGE = "scenarios.csv", "scenarios.html"
+NOT_COMPARABLE = "Change is shown only for legal plans with the first one's objective and the same legs covered."
 _SHOWN = {
     "objective": ("Objective", "{:,.0f}"),
-    "change": ("Change", "{:+.2%}"),
+    "change": ("Change", "{:+z.2%}"),
     "total": ("Money", "{:,.0f}"),
     "pairings": ("Pairings", "{:,}"),
     "deadheads": ("Deadheads", "{:,}"),
-    "uncovered": ("Uncovered", "{:,}"),
+    "uncovered": ("Uncovered legs", "{:,}"),
     "gap": ("Gap", "{:.2%}"),
 }
 
@@ -31,9 +32,9 @@ def comparison(reports: Mapping[str, Report]) -> pl.DataFrame:
             {
                 "scenario": name,
                 **{key: summary[key] for key in ("run_id", "status", "rules", "objective_name", "objective")},
-                "change": round(summary["objective"] / first["objective"] - 1, 6) if is_comparable else None,
+                "change": round(summary["objective"] / first["objective"] - 1, 6) + 0.0 if is_comparable else None,
                 **{key: summary[key] for key in ("lower_bound", "gap", "pairings", "deadheads")},
-                "uncovered": len(summary["uncovered"]),
+                "uncovered": len({entry["leg"] for entry in summary["uncovered"]}),
                 **summary["costs"],
             }
         )
@@ -51,7 +52,7 @@ def comparison_blocks(table: pl.DataFrame) -> list[Block]:
     headers = ["Scenario", "Run", "Status", "Rules", *(header for header, _ in _SHOWN.values())]
     blocks: list[Block] = [Grid("Scenarios", headers, rows, first_figure=4)]
     if table["change"].has_nulls():
-        blocks.append("Change is shown only for legal plans with the first one's objective and the same legs covered.")
+        blocks.append(NOT_COMPARABLE)
     return blocks
 
 

@@ -1,12 +1,14 @@
 """summary.json, and the same figures for any checked plan."""
 
 import json
+from dataclasses import asdict
 from typing import Any
 
 import polars as pl
 
 from crewplan.checker.result import MONEY_LINES, CheckResult
 from crewplan.report.changes import changes_summary
+from crewplan.report.measures import kept_together
 from crewplan.report.records import Report
 from crewplan.rules.cost_model import RANKS
 from crewplan.settings import Settings
@@ -17,6 +19,7 @@ Summary = dict[str, Any]
 
 def check_summary(checked: CheckResult, timetable: Timetable, settings: Settings) -> Summary:
     """What `crewplan check --json` prints."""
+    together = kept_together(checked)
     return {
         "legal": checked.is_legal,
         "rules": settings.rules.name,
@@ -29,9 +32,14 @@ def check_summary(checked: CheckResult, timetable: Timetable, settings: Settings
         "uncovered": checked.uncovered.rename({"leg_id": "leg"}).to_dicts(),
         "breaches": checked.breaches.to_dicts(),
         "costs": dict(checked.costs),
-        "ranks": totals_by(checked.pairings, "rank"),
+        "ranks": {
+            rank: totals | {"kept_together": together.get(rank)}
+            for rank, totals in totals_by(checked.pairings, "rank").items()
+        },
         "bases": totals_by(checked.pairings, "base"),
         "base_loads": checked.base_loads.with_columns(pl.col("date").cast(pl.String)).to_dicts(),
+        "reading": list(timetable.account),
+        "skipped_rows": [asdict(fault) for fault in timetable.skipped],
         "warnings": [*timetable.warnings, *checked.warnings],
     }
 
@@ -42,7 +50,7 @@ def run_summary(report: Report) -> Summary:
     stages = report.stages.group_by("stage", maintain_order=True).agg(
         pl.col("seconds").sum().round(3), pl.col("reused").all()
     )
-    savings = report.savings
+    savings, no_pairings = report.savings, _totals(report.checked.pairings.clear()) | {"kept_together": None}
     return {
         "run_id": report.run_id,
         "status": report.status,
@@ -50,12 +58,14 @@ def run_summary(report: Report) -> Summary:
         "seed": report.settings.seed,
         "lower_bound": report.plan.lower_bound,
         "gap": report.gap,
+        "unavoidable_cost": report.unavoidable_cost,
+        "avoidable_gap": report.avoidable_gap,
         "bound_note": report.plan.bound_note,
         "lp_value": _sum_of_all(report.plan.crews["lp_value"]),
         **summary,
         "uncovered": report.uncovered.rename({"leg_id": "leg"}).to_dicts(),
         "ranks": {
-            rank: summary["ranks"].get(rank, _totals(report.checked.pairings.clear())) | _search_figures(crews)
+            rank: summary["ranks"].get(rank, no_pairings) | _search_figures(crews)
             for rank in RANKS
             if (crews := report.plan.crews.filter(rank=rank)).height
         },

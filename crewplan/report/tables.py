@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import polars as pl
 
 from crewplan.checker.result import MONEY_LINES, CheckResult
-from crewplan.files.faults import count
+from crewplan.files.faults import count, some
 from crewplan.records import Crew
 from crewplan.replan.changes import Changes
+from crewplan.report.headlines import gap_in_words, headlines
+from crewplan.report.measures import kept_together, objective_is_total
 from crewplan.report.records import Report
 from crewplan.report.summary import totals_by
-from crewplan.report.text import markdown_text
+from crewplan.report.text import line_name, markdown_text, money
 from crewplan.settings import Settings
 from crewplan.timetable.writing import iso_utc
 
@@ -34,33 +36,32 @@ Block = Grid | str
 def run_blocks(report: Report) -> list[Block]:
     """The short report of a run."""
     checked = report.checked
-    blocks = _findings(checked, report.uncovered, report.settings, "summary.json")
+    blocks: list[Block] = [
+        Grid("Plan", ("", "", ""), [(one.name, one.detail, one.shown) for one in headlines(report)], first_figure=2),
+        *_findings(checked, report.uncovered, report.settings, "summary.json"),
+    ]
     if (savings := report.savings) is not None:
-        rows = [(_label(line), *map(_money, amounts)) for line, *amounts in savings.rows() if any(amounts)]
+        lines = savings.filter(pl.col("line") != "objective") if report.objective_is_total else savings
+        rows = [(line_name(line), *map(money, amounts)) for line, *amounts in lines.rows() if any(amounts)]
         blocks.append(Grid("Saving on the starting plan", ("", "Before", "After", "Saving"), rows))
     if report.changes is not None:
         blocks += change_blocks(report.changes)
-    blocks += [*_inheritance_lines(report), _verdict(checked)]
-    if report.plan.lower_bound is None:
-        blocks.append(f"No lower bound. {report.plan.bound_note}")
-    else:
-        gap = "" if report.gap is None else f", gap {report.gap:.2%}"
-        blocks.append(f"Lower bound {_money(report.plan.lower_bound)}{gap}. {report.plan.bound_note}")
-    return blocks
+    return [*blocks, *_inheritance_lines(report), _verdict(checked), gap_in_words(report), report.plan.bound_note]
 
 
 def change_blocks(changes: Changes, rest_in: str = "changes.csv") -> list[Block]:
     """The lines that list a re-plan's changes, and their totals."""
     lines = [
         f"{row['change'].capitalize()}: {row['rank']} pairing {_renaming(row['old_pairing_id'], row['pairing_id'])} "
-        f"({row['difference']:+,.2f}): {row['reason']}"
+        f"({money(row['difference'], signed=True)}): {row['reason']}"
         for row in changes.pairings.filter(pl.col("change") != "kept").to_dicts()
     ]
     legs, pairings = (
         ", ".join(f"{number:,} {change}" for change, number in counts.items() if number)
         for counts in (changes.leg_counts, changes.pairing_counts)
     )
-    totals = f"Legs: {legs or 'no change'}. Pairings: {pairings or 'none'}. Cost {changes.difference:+,.2f}."
+    cost = money(changes.difference, signed=True)
+    totals = f"Legs: {legs or 'no change'}. Pairings: {pairings or 'none'}. Cost {cost}."
     return [*_first_of(lines, MAX_ROWS, rest_in), totals]
 
 
@@ -74,14 +75,17 @@ def cost_table(checked: CheckResult, settings: Settings) -> Grid:
     ranks = totals_by(checked.pairings, "rank")
     costs = [*(totals["costs"] for totals in ranks.values()), checked.costs]
     rows = [
-        (_label(name), *(f"{count:,}" for count in (*counts, sum(counts))))
+        (line_name(name), *(f"{count:,}" for count in (*counts, sum(counts))))
         for name in ("pairings", "deadheads")
         for counts in [[totals[name] for totals in ranks.values()]]
     ]
-    lines = [line for line in (*MONEY_LINES, "total") if checked.costs[line]]
-    rows += [(_label(line), *(_money(cost[line]) for cost in costs)) for line in lines]
-    objectives = (*(totals["objective"] for totals in ranks.values()), checked.objective)
-    rows.append((f"Objective ({settings.rules.costs.objective})", *map(_money, objectives)))
+    if together := kept_together(checked):
+        rows.append(("With the rank before", *(f"{together[r]:.0%}" if r in together else "" for r in ranks), ""))
+    lines = [line for line in (*MONEY_LINES, "total") if checked.costs[line] or line == "total"]
+    rows += [(line_name(line), *(money(cost[line]) for cost in costs)) for line in lines]
+    if not objective_is_total(checked, settings.rules.costs):
+        objectives = (*(totals["objective"] for totals in ranks.values()), checked.objective)
+        rows.append((f"Objective ({settings.rules.costs.objective})", *map(money, objectives)))
     return Grid("Costs", ("", *ranks, "All"), rows)
 
 
@@ -105,14 +109,23 @@ def _findings(
     blocks: list[Block] = []
     if checked.pairings.height:
         blocks += [base_table(checked), cost_table(checked, settings)]
-    # One line for a leg that several ranks miss for the same reason.
-    gaps = uncovered.group_by(pl.exclude("rank"), maintain_order=True).agg(pl.col("rank").str.join(", "))
-    lines = [
-        f"Uncovered: leg {row['leg_id']} ({row['rank']})" + (f": {row['reason']}" if "reason" in row else "")
-        for row in gaps.to_dicts()
-    ]
-    blocks += _first_of(lines, MAX_ROWS, rest_in)
+    blocks += _first_of(_uncovered_lines(uncovered), MAX_ROWS, rest_in)
     return blocks + _first_of([_breach_line(*row) for row in checked.breaches.rows()], max_rows, rest_in)
+
+
+def _uncovered_lines(uncovered: pl.DataFrame) -> list[str]:
+    """A line for each cause, the commonest first. A leg that several ranks miss for one reason counts once."""
+    legs = uncovered.group_by(pl.exclude("rank"), maintain_order=True).agg(pl.col("rank").str.join(", "))
+    causes = legs.group_by(pl.exclude("leg_id"), maintain_order=True).agg("leg_id")
+    lines = []
+    for row in sorted(causes.to_dicts(), key=lambda row: -len(row["leg_id"])):
+        ids, why = row["leg_id"], f"({row['rank']})" + (f": {row['reason']}" if "reason" in row else "")
+        lines.append(
+            f"Uncovered: leg {ids[0]} {why}"
+            if len(ids) == 1
+            else f"Uncovered: {len(ids):,} legs {why}. They are {some(ids)}."
+        )
+    return lines
 
 
 def _renaming(*ids: str | None) -> str:
@@ -171,11 +184,3 @@ def _markdown_table(grid: Grid) -> str:
     rule = ["---" if column < grid.first_figure else "--:" for column in range(len(grid.headers))]
     header, *rows = ([markdown_text(cell) for cell in row] for row in (grid.headers, *grid.rows))
     return "\n".join([f"### {markdown_text(grid.title)}", "", *(f"| {' | '.join(r)} |" for r in (header, rule, *rows))])
-
-
-def _label(line: str) -> str:
-    return line.replace("man_days", "man-days").replace("_", " ").capitalize()
-
-
-def _money(amount: float) -> str:
-    return f"{amount:,.2f}"

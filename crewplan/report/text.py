@@ -1,4 +1,4 @@
-"""Keep users' text as text wherever it is shown."""
+"""Text for people to read: users' own kept as text, and one wording for our figures."""
 
 import re
 import string
@@ -6,6 +6,26 @@ import string
 # Control characters, which drive terminals, and the marks that reverse the direction of writing.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 _MARKDOWN_ESCAPES = {ord(mark): f"\\{mark}" for mark in string.punctuation} | {ord("<"): "&lt;", ord(">"): "&gt;"}
+# A line that is money must not read as hours.
+LINE_NAMES = {
+    "per_diem": "Per diem",
+    "hotel": "Hotel",
+    "deadhead_tickets": "Deadhead tickets",
+    "pay_time": "Credit pay",
+    "flight_time": "Block pay",
+    "man_days": "Day pay",
+    "duty_time": "Duty pay",
+}
+
+
+def line_name(line: str) -> str:
+    """The title of a money line, the total or the objective."""
+    return LINE_NAMES.get(line, line.capitalize())
+
+
+def money(amount: float, *, signed: bool = False) -> str:
+    """An amount to the cent. What rounds to nothing has no minus sign."""
+    return f"{amount:{'+' if signed else ''}z,.2f}"
 
 
 def printable(text: str) -> str:

@@ -22,10 +22,15 @@ def terminal(stderr: bool = False) -> Console:
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True)
 
 
-def print_warnings(warnings: Iterable[str]) -> None:
+def print_notes(lines: Iterable[str]) -> None:
+    """Print to standard error, so that the results can be piped."""
     console = terminal(stderr=True)
-    for warning in warnings:
-        console.out(f"Warning: {printable(warning)}")
+    for line in lines:
+        console.out(printable(line))
+
+
+def print_warnings(warnings: Iterable[str]) -> None:
+    print_notes(f"Warning: {warning}" for warning in warnings)
 
 
 def print_csv(text: str) -> None:
@@ -69,7 +74,7 @@ def _table(grid: Grid) -> Table:
         Column(Text(printable(header)), justify="left" if number < grid.first_figure else "right")
         for number, header in enumerate(grid.headers)
     )
-    table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False)
+    table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, show_header=any(grid.headers))
     for row in grid.rows:
         table.add_row(*(Text(printable(cell)) for cell in row))
     return table

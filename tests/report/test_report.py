@@ -10,7 +10,7 @@ from crewplan.records import Crew, CrewPlan, Outcome
 from crewplan.report.records import FinalPlan, Report
 from crewplan.report.summary import run_summary
 from crewplan.report.tables import Grid, base_table, cost_table, markdown, run_blocks
-from crewplan.report.text import printable
+from crewplan.report.text import money, printable
 from crewplan.settings import Settings
 from tests.building import leg, timetable
 
@@ -64,14 +64,30 @@ def test_the_tables_by_hand(report):
     assert cost_table(report.checked, SETTINGS).rows == [
         ("Pairings", "1", "1", "2"),
         ("Deadheads", "0", "0", "0"),
-        *((line, "400.00", "240.00", "640.00") for line in ("Flight time", "Total", "Objective (money)")),
+        ("With the rank before", "", "100%", ""),
+        *((line, "400.00", "240.00", "640.00") for line in ("Block pay", "Total")),
     ]
     assert base_table(report.checked).rows == [("A", rank, "4.0 of 10.0", "1") for rank in ("CA", "FO")]
-    assert run_blocks(report)[2:] == [
+    assert run_blocks(report)[3:] == [
         "Uncovered: leg far (CA, FO): no crew can reach C",
         "No rule is broken. Uncovered legs: 1.",
-        "Lower bound 512.00, gap 25.00%. All ranks.",
+        "No legal plan costs less than 512.00, and this one is 25.00% above that.",
+        "All ranks.",
     ]
+
+
+def test_legs_with_one_cause_share_a_line(report):
+    checked = check(
+        frame(records.PLAN_SCHEMA, ("CA", "1", "A", "out", True), ("CA", "1", "A", "back", True)), TIMETABLE, SETTINGS
+    )
+    assert [line for line in run_blocks(replace(report, checked=checked)) if "Uncovered: " in str(line)] == [
+        "Uncovered: 2 legs (CA, FO): no pairing of the plan operates it. They are out, back.",
+        "Uncovered: leg far (CA, FO): no crew can reach C",
+    ]
+
+
+def test_what_rounds_to_nothing_has_no_minus_sign():
+    assert (money(-0.004), money(-0.004, signed=True), money(-0.006)) == ("0.00", "+0.00", "-0.01")
 
 
 def test_cut_duties_are_reported(report):

@@ -28,7 +28,7 @@ def book():
 
 def test_every_sheet_has_a_frozen_header_and_a_filter(book):
     bookings = ["Hotel bookings", "Deadhead bookings"]
-    assert book.sheetnames == ["Summary", "Pairings", "Legs", *bookings, "Costs", "Changes", "Uncovered"]
+    assert book.sheetnames == ["Summary", "Pairings", "Duties", "Legs", *bookings, "Costs", "Changes", "Uncovered"]
     assert [(sheet.freeze_panes, sheet.auto_filter.ref) for sheet in book] == [("A2", s.dimensions) for s in book]
 
 
@@ -52,6 +52,18 @@ def test_a_crew_that_lands_before_check_in_has_its_room_from_the_night_before(bo
     stay = rows(book["Hotel bookings"])[0]
     assert (stay["Station"], stay["First night"], stay["Nights"]) == ("LHR", datetime(2026, 3, 6), 2)
     assert (stay["Arrives on"], stay["Leaves on"]) == ("SY 7", EXCEL_MARKUP)
+
+
+def test_a_duty_has_its_times_credit_and_rest(book):
+    out, home = (row for row in rows(book["Duties"]) if row["Pairing"] == "CA-B")
+    assert (out["Route"], out["Block"], out["Hotel nights"]) == ("JFK LHR", timedelta(hours=7), 2)
+    assert out["Rest after"] == home["Report (UTC)"] - out["Release (UTC)"]
+    assert (home["FDP"], home["Credit"], home["Rest after"]) == (None, timedelta(hours=4), None)
+
+
+def test_a_wide_sheet_prints_across_pages_and_not_small(book):
+    sheet = book["Pairings"]
+    assert (sheet.page_setup.scale, sheet.print_title_cols) == (75, "$A:$B")
 
 
 def test_names_stay_text(book):

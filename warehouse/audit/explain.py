@@ -1,5 +1,6 @@
 """Trace how one leg came to be crewed as it is."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -8,16 +9,21 @@ from typing import Any
 import polars as pl
 
 from crewplan.errors import Fault, InputError
+from crewplan.files.faults import count
 from crewplan.files.validation import did_you_mean
+from crewplan.records import Crew
+from crewplan.report.overview import TOTAL
 from crewplan.report.records import Report
-from crewplan.report.tables import Block, Grid
+from crewplan.report.tables import Block
+from crewplan.report.text import money, printable
 from crewplan.timetable.model import Timetable
 from warehouse.db.connection import Connection, query, reading
 from warehouse.runs import registry
 from warehouse.runs.load import problem_of, report_of
 from warehouse.runs.registry import Run
 
-MAX_SHOWN = 3  # example legs, duties or pairings in a list, so that the answer fits a screen
+MAX_SHOWN = 3  # example legs or trips in a list, so that the answer fits a screen
+WIDTH = 80  # columns
 Row = dict[str, Any]
 
 
@@ -25,7 +31,6 @@ Row = dict[str, Any]
 class StoredSearch:
     """What a job had for the leg. `duties` and `pairings` are None when they were pruned or never made."""
 
-    job: int
     price: float | None
     duties: pl.DataFrame | None  # those that hold it
     pairings: pl.DataFrame | None  # those that operate it, by rising `reduced_cost`
@@ -33,18 +38,21 @@ class StoredSearch:
 
 
 def explain_leg(run: Run, leg_id: str) -> list[Block]:
+    """Say who flies the leg and what else could, in lines of at most `WIDTH` characters."""
     timetable = problem_of(run).timetable
     leg = _find_leg(timetable, leg_id)
     with reading(run.warehouse) as connection:
         record = registry.read(connection, run)
         searches = _searches(connection, run, leg)
-    blocks: list[Block] = [*_heading(leg), ""]
     report = report_of(run) if record.check_id else None
-    if report is None:
-        blocks += [f"The run is {record.status}, and has no plan.", ""]
-    else:
-        blocks += _in_plan(report, leg)
-    return blocks + _in_search(searches, timetable, report, leg)
+    in_plan = [f"The run is {record.status}, and has no plan."] if report is None else _in_plan(report, leg)
+    lines = [*_heading(leg), "", *in_plan, *_in_search(searches, timetable, report, leg)]
+    return [part for line in lines for part in _wrapped(line)]
+
+
+def _wrapped(line: str) -> list[str]:
+    indent = " " * (len(line) - len(line.lstrip(" ")))
+    return textwrap.wrap(printable(line), WIDTH, subsequent_indent=indent, break_on_hyphens=False) or [""]
 
 
 def _find_leg(timetable: Timetable, leg_id: str) -> Row:
@@ -69,36 +77,36 @@ def _heading(leg: Row) -> Iterator[str]:
         yield "Our crews only ride this flight."
 
 
-def _in_plan(report: Report, leg: Row) -> list[Block]:
+def _in_plan(report: Report, leg: Row) -> Iterator[str]:
     checked = report.checked
     aboard = checked.legs.filter(leg_id=leg["leg_id"]).sort("deadhead", maintain_order=True)
-    rows = []
+    cost_of = TOTAL if report.objective_is_total else pl.col("objective")
+    cockpits: dict[tuple[str, ...], list[str]] = {}
     for rank, name, base, deadhead in aboard["rank", "pairing_id", "base", "deadhead"].rows():
         flown = checked.legs.filter(rank=rank, pairing_id=name)
-        cost = checked.pairings.filter(rank=rank, pairing_id=name)["objective"].sum()
-        role = "deadheads" if deadhead else "operates"
-        rows.append((rank, role, name, base, _route(flown["leg_id"], flown["deadhead"]), f"{cost:,.2f}"))
-    title = "Chosen pairings" if checked.is_legal else "Pairings of the rejected plan"
-    blocks: list[Block] = [Grid(title, ("Rank", "Role", "Pairing", "Base", "Legs", "Cost"), rows, 5)] if rows else []
-    uncovered = report.uncovered.filter(leg_id=leg["leg_id"])
-    blocks += [f"Uncovered for {rank}: {reason}" for rank, reason in uncovered["rank", "reason"].rows()]
-    return [*blocks, *_seats(report, leg, aboard.filter("deadhead"))]
+        cost = checked.pairings.filter(rank=rank, pairing_id=name).select(cost_of.sum()).item()
+        role = "rides it" if deadhead else "operates it"
+        trip = _trip(report.timetable, flown["leg_id"], flown["deadhead"].to_list())
+        cockpits.setdefault(trip, []).append(f"  {rank} {role} on trip {name} from {base}, which costs {money(cost)}.")
+    if cockpits:
+        yield "Chosen trips" if checked.is_legal else "Trips of the rejected plan"
+    for trip, pilots in cockpits.items():
+        yield from (*pilots, *trip)
+    for rank, reason in report.uncovered.filter(leg_id=leg["leg_id"])["rank", "reason"].rows():
+        yield f"Uncovered for {rank}: {reason}"
+    yield ""
+    yield from _seats(report, leg, aboard.filter("deadhead").height)
 
 
-def _seats(report: Report, leg: Row, deadheading: pl.DataFrame) -> list[Block]:
+def _seats(report: Report, leg: Row, deadheads: int) -> Iterator[str]:
     ledger = report.plan.ledger.filter(leg=leg["leg"])
     if ledger.is_empty():
-        return [f"Deadheads aboard: {deadheading.height}." if deadheading.height else "Nobody deadheads on it.", ""]
-    rows = [
-        (
-            f"{row['fleet']} {row['rank']}".strip(),
-            ", ".join(deadheading.filter(rank=row["rank"])["pairing_id"]) if row["used"] else "",
-            *(str(row[name]) for name in ("left_before", "reserved", "used")),
-        )
-        for row in ledger.to_dicts()
-    ]
-    title = f"Deadhead seats: {ledger['used'].sum()} of {ledger['quota'][0]} taken"
-    return [Grid(title, ("Crew", "Pairings", "Left to it", "Reserved", "Took"), rows, 2)]
+        yield f"Deadheads aboard: {deadheads}." if deadheads else "Nobody deadheads on it."
+        return
+    yield f"Deadhead seats: {ledger['used'].sum()} of {ledger['quota'][0]} taken"
+    for row in ledger.to_dicts():
+        reserved = f", with {row['reserved']} held back for later ranks" if row["reserved"] else ""
+        yield f"  {Crew(row['fleet'], row['rank'])} took {row['used']} of the {row['left_before']} left{reserved}."
 
 
 def _searches(connection: Connection, run: Run, leg: Row) -> dict[str, StoredSearch]:
@@ -131,7 +139,6 @@ def _search(connection: Connection, job: Row, leg: int) -> StoredSearch:
     sql = "SELECT price FROM leg_prices WHERE artifact_id = ? AND leg = ?"
     prices = connection.execute(sql, [job["pairings_id"], leg]).fetchall()
     return StoredSearch(
-        job["job"],
         prices[0][0] if prices else None,
         query(connection, _DUTIES, job["duties_id"], leg) if job["duties_id"] in whole else None,
         query(connection, _PAIRINGS, job["pairings_id"], leg) if job["pairings_id"] in whole else None,
@@ -139,61 +146,60 @@ def _search(connection: Connection, job: Row, leg: int) -> StoredSearch:
     )
 
 
-def _in_search(searches: dict[str, StoredSearch], timetable: Timetable, report: Report | None, leg: Row) -> list[Block]:
+def _in_search(
+    searches: dict[str, StoredSearch], timetable: Timetable, report: Report | None, leg: Row
+) -> Iterator[str]:
     if report is not None:
         operating = report.checked.legs.filter(leg_id=leg["leg_id"], deadhead=False)["rank"]
         needed = {*operating, *report.checked.uncovered.filter(leg_id=leg["leg_id"])["rank"]}
         searches = {rank: search for rank, search in searches.items() if rank in needed}
-    if not searches:
-        return []
-    ids = timetable.legs["leg_id"]
-    counts = [
-        (rank, str(one.job), "" if one.price is None else f"{one.price:,.2f}", *_counts(one))
-        for rank, one in searches.items()
-    ]
-    headers = ("Rank", "Job", "Price", "Duties that hold it", "Pairings that operate it")
-    blocks: list[Block] = [Grid("The search", headers, counts)]
-    duties = next((one.duties for one in searches.values() if one.duties is not None), None)
-    if duties is not None and duties.height:
-        rows = [(str(duty), ", ".join(ids.gather(legs))) for duty, legs in duties.head(MAX_SHOWN).rows()]
-        blocks.append(Grid("Its shortest duties", ("Duty", "Legs"), rows, 2))
-    if others := [row for rank, one in searches.items() for row in _alternatives(rank, one, ids, report, leg)]:
-        blocks.append(Grid("Nearest alternatives", ("Rank", "Base", "Legs", "Cost", "Above prices"), others, 3))
+    if searches:
+        yield from ("", "What the search looked at")
+    for rank, search in searches.items():
+        found = (("legal duty", "legal duties", search.duties), ("trip", "trips", search.pairings))
+        counts = [
+            f"{rows.height:,} {one if rows.height == 1 else many}" for one, many, rows in found if rows is not None
+        ]
+        yield f"  {rank}: " + (f"{' and '.join(counts)} with this leg." if counts else "nothing is stored.")
+    others: dict[tuple[str, ...], list[str]] = {}
+    for rank, search in searches.items():
+        for trip, line in _alternatives(rank, search, timetable, report, leg):
+            others.setdefault(trip, []).append(line)
+    if others:
+        yield from ("", "Nearest alternatives")
+    for trip, lines in others.items():
+        yield from (*lines, *trip)
     if pruned_at := next((one.pruned_at for one in searches.values() if one.pruned_at), None):
-        blocks.append(
-            f"Duties or generated pairings were pruned on {pruned_at:%Y-%m-%d}. Prices and the plan are kept."
-        )
-    return blocks
-
-
-def _counts(search: StoredSearch) -> Iterator[str]:
-    for rows in (search.duties, search.pairings):
-        yield f"{rows.height:,}" if rows is not None else "pruned" if search.pruned_at else "not made"
+        yield f"The duties or trips that it looked at were pruned on {pruned_at:%Y-%m-%d}. The plan is kept."
 
 
 def _alternatives(
-    rank: str, search: StoredSearch, ids: pl.Series, report: Report | None, leg: Row
-) -> list[Sequence[str]]:
+    rank: str, search: StoredSearch, timetable: Timetable, report: Report | None, leg: Row
+) -> list[tuple[tuple[str, ...], str]]:
     chosen = []
     if report is not None:
         mine = report.checked.legs.filter(rank=rank)
         for name in mine.filter(leg_id=leg["leg_id"], deadhead=False)["pairing_id"]:
             flown = mine.filter(pairing_id=name)
-            chosen.append((flown["base"][0], _route(flown["leg_id"], flown["deadhead"])))
-    rows: list[Sequence[str]] = [
-        (rank, base, route, f"{cost:,.2f}", f"{round(reduced_cost, 2) + 0:,.2f}")
-        for base, legs, deadheads, cost, reduced_cost in (
-            [] if search.pairings is None else search.pairings.head(MAX_SHOWN + 1).rows()
-        )
-        if (base, route := _route(ids.gather(legs), deadheads)) not in chosen
-    ]
-    return rows[:MAX_SHOWN]
+            chosen.append(_trip(timetable, flown["leg_id"], flown["deadhead"].to_list()))
+    nearest = [] if search.pairings is None else search.pairings.head(MAX_SHOWN + 1).rows()
+    return [
+        (trip, f"  {rank} from {base}: costs {money(cost)}, and {_loss(reduced_cost)}.")
+        for base, legs, deadheads, cost, reduced_cost in nearest
+        if (trip := _trip(timetable, timetable.legs["leg_id"].gather(legs), deadheads)) not in chosen
+    ][:MAX_SHOWN]
 
 
-def _route(leg_ids: pl.Series, deadheads: pl.Series | list[bool]) -> str:
-    return ", ".join(
-        f"{leg_id} (DH)" if is_deadhead else leg_id for leg_id, is_deadhead in zip(leg_ids, deadheads, strict=True)
-    )
+def _loss(reduced_cost: float) -> str:
+    return f"would add about {money(reduced_cost)} to the plan" if reduced_cost >= 0.005 else "was a close call"
+
+
+def _trip(timetable: Timetable, leg_ids: pl.Series, deadheads: Sequence[bool]) -> tuple[str, ...]:
+    """A trip's lines: its airports, then its legs."""
+    legs = leg_ids.to_frame().join(timetable.legs, on="leg_id", maintain_order="left")
+    airports = " ".join([*legs["origin"].head(1), *legs["destination"]])
+    names = (f"{leg_id} (DH)" if rides else leg_id for leg_id, rides in zip(leg_ids, deadheads, strict=True))
+    return f"    {airports}", f"    {count(len(leg_ids), 'leg')}: {', '.join(names)}"
 
 
 _DUTIES = "SELECT duty, legs FROM duties WHERE artifact_id = ? AND list_contains(legs, ?) ORDER BY len(legs), duty"

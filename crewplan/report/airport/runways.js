@@ -137,7 +137,7 @@ function tradeOffChart(key, title, show) {
   const datasets = [
     series("Picked", [PICKED], "rectRot", COLOURS.amber, 8),
     series("Other options", others, "circle", COLOURS.pale, 4),
-    series("First come", [DATA.first_come], "triangle", "#fff", 7),
+    series("First come", [DATA.first_come], "triangle", COLOURS.paper, 7),
   ].filter(({ data }) => data.length);
   const label = ({ raw, formattedValue }) => `${raw.option ? `Option ${raw.option}` : "First come"} ${formattedValue}`;
   const onClick = (_, [point]) => {

@@ -37,4 +37,6 @@ def _cell(column: pl.Series, letter: str, style: str) -> pl.Expr:
     if column.dtype != pl.String:
         return pl.format(start + "><v>{}</v></c>", _ROW, value)
     text = value.str.head(_MAX_TEXT).str.replace_all("_x[0-9A-Fa-f]{4}_", "_x005F${0}").str.replace_many(_ESCAPES)
-    return pl.format(start + ' t="inlineStr"><is><t xml:space="preserve">{}</t></is></c>', _ROW, text)
+    # Only where it matters: on every cell, it would take a large month past the size that can be read back.
+    space = pl.when(value.str.contains(r"^\s|\s$|\n")).then(pl.lit(' xml:space="preserve"')).otherwise(pl.lit(""))
+    return pl.format(start + ' t="inlineStr"><is><t{}>{}</t></is></c>', _ROW, space, text)

@@ -2,14 +2,17 @@
 
 import polars as pl
 
-from crewplan.checker.clocks import DAY
 from crewplan.checker.plan_file import LEGS_SHEET
 from crewplan.checker.result import MONEY_LINES
 from crewplan.report.comparison import Comparison, change_figures, changes_sheet, with_change
+from crewplan.report.credit import with_credit
 from crewplan.report.excel.workbook import Figure, Kind, Sheet, workbook_bytes
+from crewplan.report.headlines import headlines
+from crewplan.report.hotels import hotel_stays
 from crewplan.report.local_times import LocalTimes
-from crewplan.report.overview import LINE_NAMES, TOTAL, attention, headline, uncovered_legs
+from crewplan.report.overview import TOTAL, attention, overview, uncovered_legs
 from crewplan.report.records import Report
+from crewplan.report.text import LINE_NAMES
 
 Columns = dict[str, tuple[str, Kind]]
 _PAIRING = ("rank", "pairing_id")
@@ -30,9 +33,15 @@ _SIZES: Columns = {
     "Duties": ("duties", "count"),
     "Days": ("days", "count"),
     "Block": ("block", "length"),
+    "Credit": ("credit", "length"),
     "Deadheads": ("deadheads", "count"),
 }
 _MONEY: Columns = {name: (line, "money") for line, name in (LINE_NAMES | {"total": "Total"}).items()}
+_ROUTE = pl.first("origin") + " " + pl.col("destination").str.join(" ")
+_HOW_TO_EDIT = (
+    f"Edit the {LEGS_SHEET} sheet, save a copy, and give it to crewplan check. No other sheet is read. To put another "
+    "flight on a row, empty its Leg cell and give the flight, origin and departure."
+)
 
 
 def plan_workbook(report: Report, comparison: Comparison | None) -> bytes:
@@ -44,12 +53,14 @@ def plan_workbook(report: Report, comparison: Comparison | None) -> bytes:
     flown = _with_notes(report.checked.legs, report).join(legs, on="leg_id", maintain_order="left")
     flown = flown.with_columns(role=pl.when("deadhead").then(pl.lit("deadhead")).otherwise(pl.lit("operate")))
     uncovered = uncovered_legs(report).join(legs, on="leg_id", maintain_order="left")
+    pairings, duties = with_credit(report.checked, report.timetable, report.settings.rules.costs)
     sheets = [
-        _pairings(report, flown, times, comparison),
+        _pairings(report, pairings, flown, times, comparison),
+        _duties(report, duties, flown, times),
         _legs(flown),
         _hotel_bookings(report, flown, times),
         _deadhead_bookings(flown),
-        _costs(report),
+        _costs(pairings),
         changes_sheet(comparison),
         Sheet("Uncovered", uncovered, {**_FLIGHT, "Lacks": ("ranks", "text"), "Reason": ("reason", "text")}),
     ]
@@ -63,31 +74,38 @@ def _with_notes(rows: pl.DataFrame, report: Report) -> pl.DataFrame:
 
 
 def _summary(report: Report, comparison: Comparison | None) -> list[Figure]:
-    figures = headline(report)
+    figures, costs = overview(report), report.checked.costs
+    objective = Figure(f"Objective ({figures['objective_name']})", figures["objective"], "money")
+    leading = [one for one in headlines(report) if one.name != "Total cost"]
     return [
         Figure("Run", report.run_id),
         Figure("Rules", figures["rules"]),
-        Figure("Total cost", figures["costs"]["total"], "money"),
-        *(Figure(name, figures["costs"][line], "money") for line, name in LINE_NAMES.items()),
-        Figure(f"Objective ({figures['objective_name']})", figures["objective"], "money"),
+        *(Figure(f"{one.name} ({one.detail})", one.value, one.kind) for one in leading),
+        Figure("Total cost", costs["total"], "money"),
+        *(Figure(name, costs[line], "money") for line, name in LINE_NAMES.items() if costs[line]),
+        *([] if figures["objective_is_total"] else [objective]),
         Figure("Lower bound", figures["lower_bound"], "money"),
-        Figure("Gap to the bound", figures["gap"], "share"),
-        Figure("About the bound", figures["bound_note"]),
-        Figure("Legs to cover", figures["legs"], "count"),
+        Figure("About the bound", f"{figures['gap_in_words']} {figures['bound_note']}"),
         Figure("Uncovered legs", figures["uncovered_legs"], "count"),
-        Figure("Breaches", figures["breaches"], "count"),
-        Figure("Pairings", figures["pairings"], "count"),
-        Figure("Deadheads", figures["deadheads"], "count"),
-        Figure("Block hours", figures["block_hours"], "money"),
-        Figure("Block hours per duty day", figures["block_hours_per_duty_day"], "money"),
+        *(Figure(f"Pairings of {rank}", own["pairings"], "count") for rank, own in figures["ranks"].items()),
+        *(
+            Figure(f"{rank} pairings flown with the rank before", own["kept_together"], "share")
+            for rank, own in figures["ranks"].items()
+            if own["kept_together"] is not None
+        ),
+        Figure("Block per duty", figures["block_per_duty"], "length"),
         *(change_figures(comparison) if comparison else ()),
         *(Figure(item.urgency, item.text) for item in attention(report)),
+        *(Figure("Timetable", line) for line in report.timetable.account),
+        Figure("To change the plan", _HOW_TO_EDIT),
     ]
 
 
-def _pairings(report: Report, flown: pl.DataFrame, times: LocalTimes, comparison: Comparison | None) -> Sheet:
-    routes = flown.group_by(_PAIRING).agg(route=pl.first("origin") + " " + pl.col("destination").str.join(" "))
-    frame = with_change(_with_notes(report.checked.pairings, report), comparison)
+def _pairings(
+    report: Report, pairings: pl.DataFrame, flown: pl.DataFrame, times: LocalTimes, comparison: Comparison | None
+) -> Sheet:
+    routes = flown.group_by(_PAIRING).agg(route=_ROUTE)
+    frame = with_change(_with_notes(pairings, report), comparison)
     frame = frame.join(routes, on=_PAIRING, maintain_order="left")
     frame = frame.with_columns(
         TOTAL, local_report=times.at("base", "report"), local_release=times.at("base", "release")
@@ -102,12 +120,47 @@ def _pairings(report: Report, flown: pl.DataFrame, times: LocalTimes, comparison
         "Release (base time)": ("local_release", "time"),
         **_SIZES,
         **_MONEY,
-        "Objective": ("objective", "money"),
+        **({} if report.objective_is_total else {"Objective": ("objective", "money")}),
         "Change": ("change", "text"),
         "Route": ("route", "text"),
         **_NOTE,
     }
     return Sheet("Pairings", frame, columns)
+
+
+def _duties(report: Report, duties: pl.DataFrame, flown: pl.DataFrame, times: LocalTimes) -> Sheet:
+    key = [*_PAIRING, "duty"]
+    rests = report.checked.layovers.select(
+        *_PAIRING, "hotel_nights", duty="after_duty", rest=pl.col("report") - pl.col("release")
+    )
+    frame = (
+        duties.join(flown.group_by(key).agg(pl.first("base"), route=_ROUTE), on=key, maintain_order="left")
+        .join(rests, on=key, how="left", maintain_order="left")
+        .with_columns(
+            local_report=times.at("origin", "report"),
+            local_release=times.at("destination", "release"),
+            length=pl.col("release") - pl.col("report"),
+        )
+    )
+    columns: Columns = {
+        **_WHO,
+        **_BASE,
+        "Duty": ("duty", "count"),
+        "Report (local)": ("local_report", "time"),
+        "Release (local)": ("local_release", "time"),
+        "Length": ("length", "length"),
+        "FDP": ("fdp", "length"),
+        "Block": ("block", "length"),
+        "Credit": ("credit", "length"),
+        "Legs": ("legs", "count"),
+        "Deadheads": ("deadheads", "count"),
+        "Rest after": ("rest", "length"),
+        "Hotel nights": ("hotel_nights", "count"),
+        "Route": ("route", "text"),
+        "Report (UTC)": ("report", "time"),
+        "Release (UTC)": ("release", "time"),
+    }
+    return Sheet("Duties", frame, columns)
 
 
 def _legs(flown: pl.DataFrame) -> Sheet:
@@ -117,20 +170,12 @@ def _legs(flown: pl.DataFrame) -> Sheet:
 
 
 def _hotel_bookings(report: Report, flown: pl.DataFrame, times: LocalTimes) -> Sheet:
-    """The sheet of hotel stays.
-
-    A crew that arrives before check-in time needs the room from the night before.
-    """
-    money, name = report.settings.rules.costs.money, pl.coalesce("flight", "leg_id")
+    name = pl.coalesce("flight", "leg_id")
     duties = flown.group_by(*_PAIRING, after_duty="duty").agg(inbound=name.last(), outbound=name.first())
-    check_in = {station: money.hotels.get(station, money.hotel).check_in for station in report.timetable.airports}
-    is_early = pl.col("arrives") % DAY < pl.col("station").replace_strict(check_in, return_dtype=pl.Int64)
     frame = (
-        _with_notes(report.checked.layovers.filter(pl.col("hotel_nights") > 0), report)
+        _with_notes(hotel_stays(report, times), report)
         .join(duties.drop("outbound"), on=[*_PAIRING, "after_duty"], maintain_order="left")
         .join(duties.drop("inbound").with_columns(pl.col("after_duty") - 1), on=[*_PAIRING, "after_duty"])
-        .with_columns(arrives=times.at("station", "release"), leaves=times.at("station", "report"))
-        .with_columns(first_night=pl.col("arrives") - DAY * is_early.cast(pl.Int64))
         .sort("station", "release", *_PAIRING)
     )
     columns: Columns = {
@@ -153,12 +198,14 @@ def _deadhead_bookings(flown: pl.DataFrame) -> Sheet:
     return Sheet("Deadhead bookings", frame, {**_FLIGHT, **_WHO, **_BASE, **_NOTE})
 
 
-def _costs(report: Report) -> Sheet:
+def _costs(pairings: pl.DataFrame) -> Sheet:
     """The sheet of costs by fleet, rank and base.
 
     No row of totals, so that a filter or a pivot table adds up rightly.
     """
-    crews = report.checked.pairings.group_by("fleet", "rank", "base", maintain_order=True)
-    frame = crews.agg(pl.sum(*MONEY_LINES).round(2), pl.sum("duties", "days", "block", "deadheads"), pairings=pl.len())
+    crews = pairings.group_by("fleet", "rank", "base", maintain_order=True)
+    frame = crews.agg(
+        pl.sum(*MONEY_LINES).round(2), pl.sum(*(column for column, _ in _SIZES.values())), pairings=pl.len()
+    )
     who: Columns = {"Fleet": ("fleet", "text"), "Rank": ("rank", "text"), **_BASE, "Pairings": ("pairings", "count")}
     return Sheet("Costs", frame.with_columns(TOTAL), {**who, **_SIZES, **_MONEY})

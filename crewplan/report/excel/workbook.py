@@ -13,6 +13,9 @@ from crewplan.report.excel.rows import with_rows
 
 MAX_ROWS = 1_048_575  # Excel's limit, less the header
 _DAYS_BEFORE_1970 = 25_569
+_PAGE_WIDTH = 135  # characters across a landscape page at full size
+_PRINT_SCALE = 0.75  # the least at which 11-point type stays readable
+_HEADER = {"bold": True, "bg_color": "#E9EFF6", "bottom": 1, "text_wrap": True, "valign": "top"}
 
 Kind = Literal["text", "count", "money", "share", "time", "date", "length"]
 # Instants and lengths arrive as minutes.
@@ -25,7 +28,7 @@ _FORMATS: dict[Kind, dict[str, Any]] = {
     "date": {"num_format": "yyyy-mm-dd"},
     "length": {"num_format": "[h]:mm"},
 }
-_WIDTHS: dict[Kind, int] = {"count": 6, "money": 13, "time": 16, "date": 11, "length": 7}
+_WIDTHS: dict[Kind, int] = {"count": 6, "money": 12, "time": 16, "date": 11, "length": 7}
 
 
 class Sheet(NamedTuple):
@@ -67,7 +70,7 @@ def _filled(outline: io.BytesIO, rows: Mapping[str, pl.DataFrame]) -> bytes:
 
 
 def _write_summary(book: Any, figures: Sequence[Figure]) -> None:
-    sheet = _new_sheet(book, "Summary", {"Figure": 30, "Value": 100}, len(figures))
+    sheet = _new_sheet(book, "Summary", {"Figure": 44, "Value": 90}, len(figures))
     look = {"align": "left", "valign": "top", "text_wrap": True}
     for row, (name, value, kind) in enumerate(figures, 1):
         sheet.write_string(row, 0, name, book.add_format(look))
@@ -76,7 +79,9 @@ def _write_summary(book: Any, figures: Sequence[Figure]) -> None:
             text = f"{value} " if value.endswith("</r>") else value
             sheet.write_string(row, 1, text, book.add_format(look))
         elif value is not None:
-            sheet.write_number(row, 1, value, book.add_format(_FORMATS[kind] | look))
+            sheet.write_number(
+                row, 1, value / DAY if kind == "length" else value, book.add_format(_FORMATS[kind] | look)
+            )
 
 
 def _lay_out(book: Any, table: Sheet) -> pl.DataFrame:
@@ -90,14 +95,22 @@ def _lay_out(book: Any, table: Sheet) -> pl.DataFrame:
 
 
 def _new_sheet(book: Any, name: str, widths: Mapping[str, int], rows: int) -> Any:
-    sheet, look = book.add_worksheet(name), book.add_format({"bold": True, "bg_color": "#E9EFF6", "bottom": 1})
+    sheet, look = book.add_worksheet(name), book.add_format(_HEADER)
     for column, (header, width) in enumerate(widths.items()):
         sheet.set_column(column, column, width)
         sheet.write_string(0, column, header, look)
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, rows, len(widths) - 1)
     sheet.set_landscape()
-    sheet.fit_to_pages(1, 0)
+    sheet.set_margins(left=0.4, right=0.4, top=0.5, bottom=0.6)
+    sheet.set_footer("&L&A&RPage &P of &N")
+    sheet.set_row(0, 30)
+    if sum(widths.values()) <= _PAGE_WIDTH / _PRINT_SCALE:
+        sheet.fit_to_pages(1, 0)
+    else:  # it goes on across pages, each with the columns that say whose row it is
+        sheet.set_print_scale(round(100 * _PRINT_SCALE))
+        sheet.repeat_columns(0, 1)
+        sheet.print_across()
     sheet.repeat_rows(0)
     return sheet
 
@@ -107,10 +120,13 @@ def _cells(name: str, kind: Kind) -> pl.Expr:
         return pl.col(name).cast(pl.String).replace("", None)
     if kind in ("time", "date"):
         return (pl.col(name) / DAY if kind == "time" else pl.col(name) // DAY) + _DAYS_BEFORE_1970
+    if kind == "money":
+        return pl.when(pl.col(name).abs() < 0.005, pl.col(name) <= 0).then(0.0).otherwise(name)  # never -0.00
     return pl.col(name) / DAY if kind == "length" else pl.col(name)
 
 
 def _width(cells: pl.Series, kind: Kind) -> int:
-    """Room for the longest cell, and for the header beside its filter button."""
+    """Room for the longest cell, and for the header on two lines beside its filter button."""
     longest = _WIDTHS.get(kind) or cells.str.len_chars().to_frame().max().item() or 0
-    return min(max(longest + 2, len(cells.name) + 4), 80)
+    header = max(len(cells.name) // 2 + 1, *map(len, cells.name.split()))
+    return min(max(longest + 1, header + 3), 80)

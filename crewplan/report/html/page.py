@@ -10,16 +10,34 @@ import polars as pl
 
 from crewplan.checker.clocks import DAY
 from crewplan.report.comparison import Comparison, changes_data, with_change
+from crewplan.report.credit import with_credit
+from crewplan.report.headlines import headlines
+from crewplan.report.hotels import hotel_stays, rooms_by_night
 from crewplan.report.html.shell import WEB, render_page
 from crewplan.report.local_times import LocalTimes
 from crewplan.report.margins import margins_of
-from crewplan.report.overview import LINE_NAMES, TOTAL, attention, full_legs, headline, uncovered_legs
+from crewplan.report.overview import TOTAL, attention, full_legs, overview, uncovered_legs
 from crewplan.report.records import Report
+from crewplan.report.text import LINE_NAMES
 from crewplan.rules.cost_model import RANKS
 from crewplan.settings import BaseLimit
 
 Data = dict[str, Any]
-_SCRIPTS = ("plan", "trip", "gantt", "costs", "crews", "search", "findings", "changes", "main")
+_SCRIPTS = (
+    "plan",
+    "trip",
+    "gantt",
+    "packet",
+    "mix",
+    "margins",
+    "costs",
+    "hotels",
+    "crews",
+    "search",
+    "findings",
+    "changes",
+    "main",
+)
 _FILES = (WEB / "crew" / "crew.css", *(WEB / "crew" / f"{name}.js" for name in _SCRIPTS))
 _PAIRING = ("rank", "pairing_id")
 
@@ -38,7 +56,8 @@ def page_html(report: Report, workings: Workings, comparison: Comparison | None)
     """Render report.html for a crew plan."""
     settings, times = report.settings, LocalTimes(report.timetable)
     data = {
-        "summary": headline(report),
+        "summary": overview(report),
+        "headlines": [figure._asdict() | {"shown": figure.shown} for figure in headlines(report)],
         "attention": [item._asdict() for item in attention(report)],
         "lines": LINE_NAMES,
         "zones": times.zones,
@@ -47,6 +66,7 @@ def page_html(report: Report, workings: Workings, comparison: Comparison | None)
         "breaches": _columns(report.checked.breaches),
         "crews": list(_crews(report)),
         "hotels": _columns(_hotels(report)),
+        "rooms": _columns(rooms_by_night(hotel_stays(report, times))),
         "searches": list(_searches(report, workings.history)),
         "stages": _columns(workings.stages),
         "sources": [vars(file) | {"path": PurePath(file.path).name} for file in report.timetable.sources],
@@ -69,15 +89,20 @@ def _plan(report: Report, workings: Workings, comparison: Comparison | None) -> 
     """The page's data on pairings, legs, duties, layovers, seats and margins.
 
     Frames name a pairing or a leg by its place in `pairings` or `legs`. Legs that nothing names are left out.
+    Pairings with the same `margins` fly together, and only the first of them is given its legs, duties and layovers.
     """
     checked, margins = report.checked, margins_of(report)
+    credited = with_credit(checked, report.timetable, report.settings.rules.costs)
     pairings = (
-        with_change(checked.pairings, comparison)
+        with_change(credited.pairings, comparison)
         .join(margins.list_of, on=_PAIRING, maintain_order="left")
         .sort("report", "base", "margins", pl.col("rank").cast(pl.Enum(RANKS)), maintain_order=True)
         .with_columns(TOTAL)
     )
-    uncovered, places = uncovered_legs(report), pairings.select(_PAIRING).with_row_index("pairing")
+    uncovered = uncovered_legs(report)
+    places = (
+        pairings.with_row_index("pairing").filter(pl.col("margins").is_first_distinct()).select(*_PAIRING, "pairing")
+    )
     named = pl.concat([checked.legs["leg_id"], uncovered["leg_id"]])
     legs = report.timetable.legs.with_row_index("row").filter(pl.col("leg_id").is_in(named.implode()))
     legs = legs.with_row_index("leg")
@@ -91,12 +116,23 @@ def _plan(report: Report, workings: Workings, comparison: Comparison | None) -> 
 
     seats = full_legs(report).join(workings.seat_prices, on=["fleet", "rank", "leg"], how="left", maintain_order="left")
     seats = seats.with_columns(report.timetable.legs["leg_id"].gather(seats["leg"])).drop("leg")
-    duty_columns = ("duty", "origin", "destination", "report", "release", "fdp", "acclimated", "augmented")
+    duty_columns = (
+        "duty",
+        "origin",
+        "destination",
+        "report",
+        "release",
+        "fdp",
+        "block",
+        "credit",
+        "acclimated",
+        "augmented",
+    )
     return {
-        "pairings": _columns(pairings.drop("duties").with_columns(pl.col("objective").round(6))),
+        "pairings": _columns(pairings.drop("duties").with_columns(pl.col("objective", "credit").round(2))),
         "legs": _columns(legs["leg_id", "flight", "origin", "destination", "departure", "arrival", "tail"]),
         "flown": numbered(checked.legs, "pairing", "duty", "leg", "deadhead"),
-        "duties": numbered(checked.duties, "pairing", *duty_columns),
+        "duties": numbered(credited.duties, "pairing", *duty_columns),
         "layovers": numbered(checked.layovers, "pairing", "station", "release", "report", "hotel_nights", "hotel"),
         "uncovered": numbered(uncovered, "leg", "ranks", "reason"),
         "seats": numbered(seats, "leg", "rank", "quota", "used", "seat_price"),

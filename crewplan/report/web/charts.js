@@ -1,11 +1,16 @@
 // Chart.js in the page's style. Series differ by dash or pattern as well as by colour.
-const COLOURS = { blue: "#23588c", pale: "#8fb0d1", amber: "#b86e00", red: "#b3261e", grey: "#566373", ink: "#1d2733" };
+const COLOURS = Object.fromEntries(
+  ["blue", "pale", "amber", "red", "muted", "ink", "rule", "paper"].map((name) => [
+    name,
+    getComputedStyle(document.body).getPropertyValue(`--${name}`).trim(),
+  ]),
+);
 
 Chart.defaults.animation = false;
 Chart.defaults.locale = "en";
 Chart.defaults.maintainAspectRatio = false;
-Chart.defaults.color = COLOURS.grey;
-Chart.defaults.borderColor = "#e6eaef";
+Chart.defaults.color = COLOURS.muted;
+Chart.defaults.borderColor = COLOURS.rule;
 Chart.defaults.font.family = getComputedStyle(document.body).fontFamily;
 Chart.defaults.plugins.legend.align = "end";
 Chart.defaults.plugins.legend.labels.boxHeight = 10;
@@ -13,6 +18,8 @@ Chart.defaults.plugins.legend.labels.boxHeight = 10;
 /** A chart from a Chart.js configuration. Give its figures in a table too: a canvas says nothing to a screen reader. */
 function chart(description, configuration) {
   const canvas = h("canvas", { role: "img", "aria-label": description });
+  // A canvas keeps the colours that it was drawn in, so it keeps their ground too, as when a dark page is printed.
+  canvas.style.background = COLOURS.paper;
   requestAnimationFrame(() => canvas.isConnected && new Chart(canvas, configuration));
   return h("div", { class: "chart" }, canvas);
 }

@@ -10,6 +10,7 @@ const format = (() => {
     const style = new Intl.NumberFormat("en", {
       minimumFractionDigits: digits,
       maximumFractionDigits: digits,
+      signDisplay: "negative",
       ...more,
     });
     return (value) => (value == null ? "" : style.format(value));

@@ -17,7 +17,7 @@ const legend = (kinds) =>
  *   name, heading  for screen readers, and above the labels
  *   start, end     the whole range; `span` is how much of it shows at once
  *   label(row)     text or nodes
- *   bars(row)      [{start, end, kind: solid | striped | thin | dotted | outlined, texts, title}];
+ *   bars(row)      [{start, end, kind: solid | striped | thin | dotted | lined | outlined, texts, title}];
  *                  the first of `texts` that fits is shown
  *   describe(row)  optional: the row in words
  *   open(row)      optional: on a click or Enter

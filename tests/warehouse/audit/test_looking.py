@@ -72,19 +72,19 @@ def test_explain_traces_a_leg_from_its_row_to_its_seats(audit):
     )
     assert len(aboard) == 4
     for rank, deadhead, name in aboard:
-        assert f"{rank} {'deadheads' if deadhead else 'operates'} {name} TPE" in shown
+        assert f"{rank} {'rides' if deadhead else 'operates'} it on trip {name} from TPE" in shown
     # By hand: C1 is a duty alone or with C2, and is flown home on C2 or C3, each operated or ridden.
-    assert re.search(r"\nCA 1 \S+ 2 4\n", shown)
-    chosen = re.search(r"CA operates \S+ TPE (.*) \S+", shown)[1]
-    others = re.findall(r"\nCA TPE (.*) \S+ (\S+)", shown)
-    assert {chosen, *(route for route, _ in others)} == {"C1, C2", "C1, C3", "C1, C2 (DH)", "C1, C3 (DH)"}
-    excesses = [float(excess.replace(",", "")) for _, excess in others]
-    assert excesses == sorted(excesses)
+    assert "CA: 2 legal duties and 4 trips with this leg." in shown
+    routes = set(re.findall(r"2 legs: (C1, .*)", shown))
+    assert routes == {"C1, C2", "C1, C3", "C1, C2 (DH)", "C1, C3 (DH)"}
+    losses = [float(loss.replace(",", "")) for loss in re.findall(r"CA from TPE: .* about (\S+)", shown)]
+    assert losses == sorted(losses)
+    assert max(map(len, shown.splitlines())) <= 80
 
 
 def test_explain_says_why_a_leg_is_uncovered(audit):
     ((reason,),) = audit.sql("SELECT DISTINCT reason FROM run_uncovered")
-    assert f"Uncovered for FO: {reason}" in audit("explain", "latest", "D1")
+    assert f"Uncovered for FO: {reason}" in " ".join(audit("explain", "latest", "D1").split())
 
 
 @pytest.mark.parametrize(("leg", "hint"), [("SY1", "such as A1, A3"), ("c1", "Did you mean C1?")])

@@ -1,4 +1,4 @@
-// Costs by line, rank and base, and hotel nights by station. Totals are summary.json's, not added up again here.
+// Costs by line, rank and base. Totals are summary.json's, not added up again here.
 function costsPanel() {
   const lines = [...LINES].sort(([a], [b]) => SUMMARY.costs[b] - SUMMARY.costs[a]);
   const bars = barChart(
@@ -7,15 +7,17 @@ function costsPanel() {
     "Cost",
   );
   const about = note(
-    "The objective is what the search minimised, with any penalties. Lines are rounded to the cent for each pairing.",
+    "Lines are rounded to the cent for each pairing.",
+    OBJECTIVE.length > 0 && " The objective is what the search minimised, with any penalties.",
   );
+  const bound = section("How near the best is it?", note(SUMMARY.gap_in_words), note(SUMMARY.bound_note));
   return h(
     "div",
     { class: "costs" },
     columns(section("By rank", costTable("Costs by rank", SUMMARY.ranks), about), section("By line", bars)),
     columns(
       section("By base", costTable("Costs by base", SUMMARY.bases)),
-      SUMMARY.savings ? savingsSection() : h("div"),
+      h("div", {}, bound, SUMMARY.savings && savingsSection()),
     ),
   );
 }
@@ -25,7 +27,7 @@ function costTable(name, parts) {
     ["Pairings", (part) => format.count(part.pairings)],
     ["Deadheads", (part) => format.count(part.deadheads)],
     ...[...LINES, ["total", "Total"]].map(([line, title]) => [title, (part) => format.money(part.costs[line])]),
-    [`Objective (${SUMMARY.objective_name})`, (part) => format.money(part.objective)],
+    ...OBJECTIVE.map(([, title]) => [title, (part) => format.money(part.objective)]),
   ];
   const amounts = [...Object.entries(parts), ["All", SUMMARY]].map(([title, part]) =>
     textColumn(title, ([, show]) => show(part), "number"),
@@ -36,7 +38,8 @@ function costTable(name, parts) {
 }
 
 function savingsSection() {
-  return section("Against the starting plan", differenceTable("Against the starting plan", SUMMARY.savings));
+  const rows = SUMMARY.savings.filter(({ line }) => line !== "objective" || OBJECTIVE.length);
+  return section("Against the starting plan", differenceTable("Against the starting plan", rows));
 }
 
 /** Cost lines before and after, from rows of line, before and after. */
@@ -53,34 +56,6 @@ function differenceTable(name, rows) {
     tableColumns,
     rows.filter((row) => row.before || row.after),
     ({ line }) => (line === "total" ? "total" : null),
-  );
-}
-
-function hotelsPanel() {
-  const stations = records(DATA.hotels);
-  if (!stations.length) return note("No pairing needs a hotel.");
-  const total = {
-    station: "All",
-    hotel: SUMMARY.costs.hotel,
-    stays: sum(stations, (row) => row.stays),
-    nights: sum(stations, (row) => row.nights),
-  };
-  const tableColumns = [
-    textColumn("Station", (row) => row.station),
-    numberColumn("Stays", (row) => row.stays),
-    numberColumn("Nights", (row) => row.nights),
-    numberColumn("Cost", (row) => row.hotel, format.money),
-  ];
-  const busiest = stations.slice(0, 20).map((row) => [row.station, row.nights]);
-  return columns(
-    section(
-      "Hotel nights by station",
-      table("Hotel nights", tableColumns, [...stations, total], (row) => (row === total ? "total" : null)),
-    ),
-    section(
-      busiest.length < stations.length ? `The ${busiest.length} busiest stations` : "Nights",
-      barChart("Hotel nights by station", busiest, "Nights"),
-    ),
   );
 }
 

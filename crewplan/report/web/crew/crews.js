@@ -83,14 +83,11 @@ function seatsPanel() {
   if (!legs.length) return section("Seats", note("No leg has all its deadhead seats taken."));
   const used = (rank) => numberColumn(rank, (rows) => sum(rows, (row) => (row.rank === rank ? row.used : 0)) || null);
   const riders = groups(
-    PAIRINGS.flatMap((pairing) => pairing.steps.filter((step) => step.deadhead)),
-    (step) => step.leg,
+    PAIRINGS.flatMap((pairing) => pairing.steps.filter((step) => step.deadhead).map(({ leg }) => ({ leg, pairing }))),
+    (ride) => ride.leg,
   );
   const links = ([{ leg }]) =>
-    (riders.get(LEGS[leg]) ?? []).map(({ pairing }) => [
-      pairingLink(PAIRINGS[pairing].rank, PAIRINGS[pairing].pairing_id),
-      " ",
-    ]);
+    (riders.get(LEGS[leg]) ?? []).map(({ pairing }) => [pairingLink(pairing.rank, pairing.pairing_id), " "]);
   const tableColumns = [
     ...legColumns(([row]) => LEGS[row.leg]),
     numberColumn("Quota", ([row]) => row.quota),

@@ -7,7 +7,16 @@ function uncoveredPanel() {
     textColumn("Lacks", (row) => row.ranks, "tight"),
     textColumn("Reason", (row) => row.reason),
   ];
-  return section("Uncovered legs", table("Uncovered legs", tableColumns, rows));
+  const causes = [...groups(rows, (row) => `${row.ranks} ${row.reason}`).values()].sort((a, b) => b.length - a.length);
+  const causeColumns = [
+    numberColumn("Legs", (legs) => legs.length),
+    textColumn("Lack", ([row]) => row.ranks, "tight"),
+    textColumn("Reason", ([row]) => row.reason),
+  ];
+  return [
+    causes.length < rows.length && section("Causes", table("Causes", causeColumns, causes)),
+    section("Uncovered legs", table("Uncovered legs", tableColumns, causes.flat())),
+  ];
 }
 
 function breachesPanel() {

@@ -1,5 +1,6 @@
 // The Gantt chart of pairings, and its filters.
-const SPANS = [1, 2, 4, 7, 14, 21];
+const SPANS = [1, 2, 4, 7, 14, 21]; // days
+const SHORTEST_SPAN = 360; // minutes, and the step in which a close view moves
 const ROWS_ON_A_SCREEN = 18;
 const MOST_TRIP_SHEETS = 300;
 
@@ -14,21 +15,27 @@ function ganttPanel() {
   let words = [];
   const timeline = new Timeline({
     name: "Pairings",
-    heading: "Rank, pairing, base",
+    heading: "Pairing",
     start,
     end,
     label: ganttLabel,
-    bars: (pairing) => ganttBars(pairing, clockOf(pairing), words),
-    describe: (pairing) =>
-      `${crewName(pairing)} ${pairing.pairing_id}, ${format.dateTime(clockOf(pairing)(pairing.report))}, ${routeOf(pairing)}`,
-    open: (pairing) => showTrips([pairing]),
-    follow: (pairing) => {
-      const dayOf = (time) => Math.floor(clockOf(pairing)(time) / DAY) * DAY;
+    bars: ([pairing]) => ganttBars(pairing, clockOf(pairing), words),
+    describe: (cockpit) => {
+      const [pairing] = cockpit;
+      return `${idsOf(cockpit)}, ${format.dateTime(clockOf(pairing)(pairing.report))}, ${routeOf(pairing)}`;
+    },
+    open: (cockpit) => showTrips([cockpit]),
+    follow: ([pairing]) => {
+      const step = timeline.span > 3 * DAY ? DAY : timeline.span > DAY / 2 ? SHORTEST_SPAN / 2 : 60;
+      const rounded = (time) => Math.floor(time / step) * step;
+      const clock = clockOf(pairing);
       const match = pairing.steps.find(({ leg }) => words.some((word) => legMatches(leg, word)));
-      const wanted = chosenDay() ?? dayOf(match?.leg.departure ?? pairing.report);
-      return Math.max(dayOf(pairing.report), wanted - Math.floor(timeline.span / DAY / 2) * DAY);
+      const wanted = chosenDay() ?? rounded(clock(match?.leg.departure ?? pairing.report));
+      const lead = chosenDay() === null ? timeline.span / 2 : Math.max(0, timeline.span - DAY) / 2;
+      return Math.max(rounded(clock(pairing.report)), wanted - rounded(lead));
     },
   });
+  timeline.element.classList.add("gantt");
   const status = h("span", { role: "status" });
   const sheets = h("button", { onclick: () => showTrips(timeline.rows) }, "Trip sheets");
   sheets.title = `Open the listed pairings for printing, up to ${MOST_TRIP_SHEETS} at a time`;
@@ -43,14 +50,19 @@ function ganttPanel() {
         (day === null || (clockOf(pairing)(pairing.report) < day + DAY && clockOf(pairing)(pairing.release) >= day)) &&
         words.every((word) => pairingMatches(pairing, word)),
     );
-    timeline.setRows(rows);
+    timeline.setRows(cockpitsOf(rows));
     zoom();
     status.textContent = `${format.count(rows.length)} of ${format.plural(PAIRINGS.length, "pairing")}`;
-    sheets.disabled = !rows.length || rows.length > MOST_TRIP_SHEETS;
+    sheets.disabled = !rows.length || timeline.rows.length > MOST_TRIP_SHEETS;
   }
 
-  const zoom = () =>
-    timeline.setSpan(Math.min((Number(controls.span.value) || fittingDays(timeline.rows)) * DAY, end - start));
+  function zoom() {
+    const chosen = controls.span.value;
+    const fitting = () => fittingDays(timeline.rows.map(([pairing]) => pairing)) * DAY;
+    const readable = () => Math.min(fitting(), readableSpan(timeline.axis.clientWidth));
+    timeline.setSpan(Math.min(chosen === "fit" ? fitting() : Number(chosen) * DAY || readable(), end - start));
+  }
+  new ResizeObserver(() => timeline.axis.clientWidth && zoom()).observe(timeline.axis);
   for (let day = start; day < end; day += DAY) controls.date.append(h("option", { value: day }, format.date(day)));
   controls.span.onchange = zoom;
   controls.clock.onchange = () => (chosenDay() === null ? zoom() : filter());
@@ -60,7 +72,8 @@ function ganttPanel() {
     ["solid", "Flying"],
     ["striped", "Deadhead"],
     ["thin", "Sit, report and release"],
-    ["dotted", "Layover"],
+    ["dotted", "Hotel"],
+    ["lined", "Rest at home"],
   ]);
   const hint = h("span", { class: "hint" }, "Click a row, or use the arrow keys and Enter, for its trip sheet");
   return [controls.element, timeline.element, h("div", { class: "gantt-foot" }, key, hint, status, sheets)];
@@ -87,9 +100,21 @@ function ganttControls(days, onchange) {
     ["base", "Base time"],
   ]);
   const spans = SPANS.filter((span) => span < days).map((span) => [span, format.plural(span, "day")]);
-  const span = choice("Width", [["", "Fit"], ...spans, [days, "Whole plan"]]);
+  const span = choice("Width", [["", "Readable"], ["fit", "Whole trips"], ...spans, [days, "Whole plan"]]);
   const others = [field("Date", date), field("Search", search), field("Clock", clock), field("Width", span)];
   return { lists, date, search, clock, span, element: h("div", { class: "controls" }, fields, others) };
+}
+
+/** The minutes that each pixel may stand for, if 19 legs in 20 are to have room for their flight's number. */
+const READABLE_SCALE = LEGS.map((leg) => (leg.arrival - leg.departure) / (shortName(leg).length * LETTER_WIDTH + 3))
+  .sort((a, b) => a - b)
+  .at(LEGS.length / 20);
+
+const readableSpan = (pixels) => Math.max(1, Math.floor((pixels * READABLE_SCALE) / SHORTEST_SPAN)) * SHORTEST_SPAN;
+
+/** A flight's number without its airline, or else where it goes. */
+function shortName({ flight, destination }) {
+  return flight?.match(/^(?:[A-Z]{2,3}|[A-Z]\d|\d[A-Z])? ?(\d{1,4}[A-Z]?)$/)?.[1] ?? `›${destination}`;
 }
 
 /** The days that hold a usual screenful of these rows. A search leaves few rows, far apart. */
@@ -116,12 +141,16 @@ const pairingMatches = (pairing, word) =>
   pairing.steps.some(({ leg }) => legMatches(leg, word)) ||
   (!AIRPORT_CODES.has(word) && pairing.pairing_id.toUpperCase().includes(word));
 
-const ganttLabel = ({ rank, pairing_id: id, base, change }) => [
-  h("span", { class: "rank" }, rank),
-  h("span", { class: "id", title: id }, id),
-  change && change !== "kept" && h("span", { class: "tag" }, change),
-  h("span", { class: "base" }, base),
-];
+function ganttLabel(cockpit) {
+  const [{ pairing_id: id, base, fleet }] = cockpit;
+  const change = cockpit.find(({ change }) => change && change !== "kept")?.change;
+  return [
+    h("span", { class: "id", title: idsOf(cockpit) }, id),
+    change && h("span", { class: "tag" }, change),
+    h("span", { class: "rank" }, ranksOf(cockpit)),
+    h("span", { class: "base" }, `${base} ${fleet}`.trim()),
+  ];
+}
 
 function ganttBars(pairing, clock, words) {
   const bar = (from, to, kind, what, texts) => {
@@ -137,16 +166,18 @@ function ganttBars(pairing, clock, words) {
   const legBar = ({ leg, deadhead }) => {
     const kind = (deadhead ? "striped" : "solid") + (words.some((word) => legMatches(leg, word)) ? " marked" : "");
     const route = `${leg.origin}–${leg.destination}`;
-    const texts = deadhead ? [`DH ${route}`, "DH"] : [`${flightName(leg)} ${route}`, route, `›${leg.destination}`];
+    const name = flightName(leg);
+    const texts = [`${name} ${route}`, `${name} ›${leg.destination}`, `${shortName(leg)} ›${leg.destination}`];
+    texts.push(...(leg.flight ? [name] : [route]), shortName(leg));
+    if (deadhead) texts.unshift(...texts.map((text) => `DH ${text}`));
     return bar(leg.departure, leg.arrival, kind, `${deadhead ? "Deadhead on " : ""}${flightName(leg)} ${route}`, texts);
   };
   return [
-    ...pairing.layovers.map(({ release, report, station }) =>
-      bar(release, report, "dotted", `Layover in ${station}`, [
-        `${station} ${format.hours(report - release).replace(":", "h")}`,
-        station,
-      ]),
-    ),
+    ...pairing.layovers.map(({ release, report, station, hotel_nights: nights }) => {
+      const [kind, what, place] = nights ? ["dotted", "Hotel in", station] : ["lined", "Rest at home in", "Home"];
+      const length = format.hours(report - release).replace(":", "h");
+      return bar(release, report, kind, `${what} ${station}`, [`${place} ${length}`, place]);
+    }),
     ...pairing.duties.map(({ report, release, duty }) => bar(report, release, "thin", `Duty ${duty}`)),
     ...pairing.steps.map(legBar),
   ];

@@ -5,7 +5,14 @@ const PAIRINGS = records(DATA.pairings);
 const LINES = Object.entries(DATA.lines).filter(([line]) => SUMMARY.costs[line]);
 const RANKS = Object.keys(SUMMARY.ranks);
 
-for (const pairing of PAIRINGS) Object.assign(pairing, { steps: [], duties: [], layovers: [] });
+/** Pairings that fly together, leg for leg, as one list for each cockpit. */
+const cockpitsOf = (pairings) => [...groups(pairings, (pairing) => pairing.margins).values()];
+const COCKPITS = cockpitsOf(PAIRINGS);
+
+for (const cockpit of COCKPITS) {
+  const shared = { steps: [], duties: [], layovers: [], cockpit };
+  for (const pairing of cockpit) Object.assign(pairing, shared);
+}
 for (const step of records(DATA.flown)) PAIRINGS[step.pairing].steps.push({ ...step, leg: LEGS[step.leg] });
 for (const duty of records(DATA.duties)) PAIRINGS[duty.pairing].duties.push(duty);
 for (const layover of records(DATA.layovers)) PAIRINGS[layover.pairing].layovers.push(layover);
@@ -20,13 +27,18 @@ function localTime(airport, instant) {
 
 const distinct = (items, name) => [...new Set(items.map((item) => item[name]))].sort();
 const crewName = ({ fleet, rank }) => `${fleet} ${rank}`.trim();
+const ranksOf = (cockpit) => cockpit.map(({ rank }) => rank).join(" ");
+const idsOf = (cockpit) => cockpit.map(({ pairing_id: id }) => id).join(", ");
+const midnight = (time) => Math.floor(time / DAY) * DAY;
+/** The objective's row in a table of costs. There is none where it would repeat the total. */
+const OBJECTIVE = SUMMARY.objective_is_total ? [] : [["objective", `Objective (${SUMMARY.objective_name})`]];
 const flightName = (leg) => leg.flight ?? leg.leg_id;
 const routeOf = ({ steps }) => [steps[0].leg.origin, ...steps.map(({ leg }) => leg.destination)].join(" ");
 
 /** Text that opens the pairing's trip sheet, if this plan has it. */
 function pairingLink(rank, id) {
   const pairing = PAIRINGS_BY_ID.get(`${rank} ${id}`);
-  return pairing ? link(id, () => showTrips([pairing])) : id;
+  return pairing ? link(id, () => showTrips([pairing.cockpit])) : id;
 }
 
 /** The columns that say which leg a row is about. */

@@ -2,7 +2,7 @@
 function searchPanel() {
   return [
     h("h2", {}, "The best plan as the search went on"),
-    note(SUMMARY.bound_note),
+    note(SUMMARY.gap_in_words, " ", SUMMARY.bound_note),
     columns(DATA.searches.map(searchSection)),
   ];
 }
@@ -109,5 +109,6 @@ function stagesPanel() {
   return [
     section("Stages", table("Stages", stages, records(DATA.stages))),
     DATA.sources.length > 0 && section("Timetable files", table("Timetable files", files, DATA.sources)),
+    SUMMARY.reading.length > 0 && section("How they were read", SUMMARY.reading.map((line) => note(line))),
   ];
 }

@@ -2,30 +2,31 @@
 const TRIPS = document.body.appendChild(h("dialog", { "aria-label": "Trip sheet" }));
 TRIPS.addEventListener("click", (event) => event.target === TRIPS && TRIPS.close());
 
-function showTrips(pairings) {
+function showTrips(cockpits) {
   const controls = h(
     "div",
     { class: "controls" },
     h("button", { onclick: () => window.print() }, "Print"),
     h("button", { onclick: () => TRIPS.close(), autofocus: "" }, "Close"),
   );
-  TRIPS.replaceChildren(h("div", {}, controls, pairings.map(tripSheet)));
+  TRIPS.replaceChildren(h("div", {}, controls, cockpits.map(tripSheet)));
   TRIPS.showModal();
   TRIPS.scrollTop = 0;
 }
 
-function tripSheet(pairing) {
+function tripSheet(cockpit) {
+  const [pairing] = cockpit;
   const { base, report, release } = pairing;
   const atBase = (name, time) => ({
     name: `${name}, ${base} time`,
     value: format.dateTime(localTime(base, time)),
     detail: `${format.dateTime(time)} UTC`,
   });
-  const breaches = records(DATA.breaches).filter(
-    (row) => row.rank === pairing.rank && row.pairing_id === pairing.pairing_id,
+  const breaches = records(DATA.breaches).filter((row) =>
+    cockpit.some(({ rank, pairing_id: id }) => row.rank === rank && row.pairing_id === id),
   );
   const about = [
-    crewName(pairing),
+    `${pairing.fleet} ${ranksOf(cockpit)}`.trim(),
     `base ${base}`,
     pairing.change,
     pairing.carried && "carried in: costed in last month's plan",
@@ -34,10 +35,10 @@ function tripSheet(pairing) {
   return h(
     "article",
     { class: "trip" },
-    h("h2", {}, `Pairing ${pairing.pairing_id}`),
+    h("h2", {}, `Pairing ${idsOf(cockpit)}`),
     note(about.filter(Boolean).join(" · ")),
     !SUMMARY.legal && h("p", { class: "bad" }, "The checker rejected this plan. Do not fly it."),
-    breaches.map(({ message }) => h("p", { class: "bad" }, `Breach: ${message}`)),
+    breaches.map(({ rank, message }) => h("p", { class: "bad" }, `Breach (${rank}): ${message}`)),
     figures([
       atBase("Report", report),
       atBase("Release", release),
@@ -47,12 +48,14 @@ function tripSheet(pairing) {
         value: format.hours(pairing.block),
         detail: format.plural(pairing.duties.length, "duty", "duties"),
       },
-      { name: "Cost", value: format.money(pairing.total), detail: format.plural(pairing.deadheads, "deadhead") },
+      { name: "Credit", value: creditOf(pairing), detail: format.plural(pairing.deadheads, "deadhead") },
     ]),
     itinerary(pairing),
-    h("div", { class: "trip-foot" }, tripCosts(pairing), tripMargins(pairing)),
+    h("div", { class: "trip-foot" }, tripCosts(cockpit), tripMargins(pairing)),
   );
 }
+
+const creditOf = ({ credit }) => format.hours(Math.round(credit));
 
 function itinerary(pairing) {
   const rows = pairing.duties.flatMap((duty, index) => {
@@ -102,15 +105,15 @@ function legRow({ leg, deadhead }, before) {
 }
 
 function restRow({ station, release, report, hotel_nights: nights, hotel }) {
-  const notes = nights ? [`hotel, ${format.plural(nights, "night")}`, format.money(hotel)] : ["at base, no hotel"];
+  const notes = nights ? [`hotel, ${format.plural(nights, "night")}`, `${format.money(hotel)} a pilot`] : ["at home, no hotel"];
   return { kind: "rest", name: `Rest in ${station}`, start: release, end: report, notes };
 }
 
-function tripCosts(pairing) {
-  const rows = [...LINES, ["total", "Total"], ["objective", `Objective (${SUMMARY.objective_name})`]];
+function tripCosts(cockpit) {
+  const rows = [...LINES, ["total", "Total"], ...OBJECTIVE];
   const tableColumns = [
     textColumn("Line", ([, name]) => name),
-    numberColumn("Cost", ([line]) => pairing[line], format.money),
+    ...cockpit.map((pairing) => numberColumn(pairing.rank, ([line]) => pairing[line], format.money)),
   ];
   return h(
     "div",
@@ -121,24 +124,6 @@ function tripCosts(pairing) {
 }
 
 function tripMargins(pairing) {
-  const rows = DATA.margins[pairing.margins].map(([rule, duty, value, limit, margin]) => ({
-    ...DATA.rules[rule],
-    duty,
-    value,
-    limit,
-    margin,
-  }));
-  const show = (row, name) => (row.unit === "minutes" ? format.hours : format.count)(row[name]);
-  const margin = (row) => {
-    if (row.margin < 0) return h("span", { class: "bad" }, `broken ${show(row, "margin")}`);
-    return row.margin === 0 ? h("span", { class: "warn" }, "at limit") : show(row, "margin");
-  };
-  const tableColumns = [
-    textColumn("Limit", (row) => [row.subject, " ", h("code", {}, row.rule)]),
-    numberColumn("Duty", (row) => row.duty),
-    textColumn("Planned", (row) => show(row, "value"), "number"),
-    textColumn("Allowed", (row) => `${row.is_minimum ? "≥" : "≤"} ${show(row, "limit")}`, "number"),
-    textColumn("Margin", margin, "number"),
-  ];
-  return h("div", {}, h("h3", {}, "Tightest margin to each limit"), table("Margins", tableColumns, rows));
+  const tableColumns = [LIMIT_COLUMN, numberColumn("Duty", (row) => row.duty), ...MARGIN_COLUMNS];
+  return h("div", {}, h("h3", {}, "Tightest margin to each limit"), table("Margins", tableColumns, marginsOf(pairing)));
 }

@@ -1,0 +1,39 @@
+"""scenarios.html: the plans of several scenarios, side by side."""
+
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from crewplan.report.headlines import headlines
+from crewplan.report.html.shell import WEB, render_page
+from crewplan.report.records import Report
+from crewplan.report.scenarios import NOT_COMPARABLE, comparison
+from crewplan.report.text import LINE_NAMES
+
+_FILES = (WEB / "scenarios" / "scenarios.css", WEB / "scenarios" / "scenarios.js")
+
+
+def scenarios_html(reports: Mapping[str, Report]) -> str:
+    """Render the page. It links to each scenario's own, in the folder of its name."""
+    rows = comparison(reports).to_dicts()
+    settings = [dict(_leaves(report.settings.model_dump(mode="json", exclude={"out"}))) for report in reports.values()]
+    values = {name: [own.get(name, "none") for own in settings] for one in settings for name in one}
+    data = {
+        "scenarios": [
+            row | {"headlines": [figure._asdict() | {"shown": figure.shown} for figure in headlines(report)]}
+            for row, report in zip(rows, reports.values(), strict=True)
+        ],
+        "lines": LINE_NAMES,
+        "not_comparable": NOT_COMPARABLE,
+        "settings": [(name, shown) for name, shown in values.items() if len(set(shown)) > 1],
+    }
+    return render_page("Scenarios compared", f"Differences are from {rows[0]['scenario']}", data, _FILES)
+
+
+def _leaves(value: Any, *path: str) -> Iterator[tuple[str, str]]:
+    """Each setting's dotted name, and its value as text."""
+    if isinstance(value, dict):
+        for name, inner in value.items():
+            yield from _leaves(inner, *path, name)
+    elif value is not None:
+        yield ".".join(path), value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

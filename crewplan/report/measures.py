@@ -1,0 +1,69 @@
+"""Figures that are worked out from a checked plan."""
+
+from datetime import date
+from itertools import pairwise
+from statistics import fmean
+
+import polars as pl
+
+from crewplan.checker.result import MONEY_LINES, CheckResult
+from crewplan.rules.cost_model import RANKS, Costs
+from crewplan.timetable.model import Timetable
+
+_PAIRING = ("rank", "pairing_id")
+_HALF_CENT = 0.005 + 1e-9
+
+
+def objective_is_total(checked: CheckResult, costs: Costs) -> bool:
+    """Whether the objective differs from the total cost only by rounding, so that one of them is enough to show."""
+    rounding = (pl.col("objective") - pl.sum_horizontal(MONEY_LINES)).abs() <= _HALF_CENT * len(MONEY_LINES)
+    plan_charges = checked.objective - float(checked.pairings["objective"].sum())
+    is_money = costs.objective == "money" and abs(plan_charges) <= _HALF_CENT
+    return is_money and checked.pairings.select(rounding.all()).item()
+
+
+def unavoidable_cost(checked: CheckResult, timetable: Timetable, costs: Costs) -> float | None:
+    """The pay for operating the month's covered legs, in the objective's unit. None for an objective without pay."""
+    if costs.objective not in ("money", "credit"):
+        return None
+    costed = checked.pairings.filter(~pl.col("carried"))
+    operated = checked.legs.filter(~pl.col("deadhead")).join(costed, on=_PAIRING, how="semi")
+    legs = operated.join(timetable.legs.filter(timetable.is_planned), on="leg_id")
+    block = dict(legs.group_by("rank").agg((pl.col("arrival") - pl.col("departure")).sum()).rows())
+    if costs.objective == "credit":
+        return float(sum(block.values()))
+    rates = (costs.money.pay_per_hour, costs.money.flight_per_hour)
+    return round(sum(getattr(rate, rank) * minutes / 60 for rate in rates for rank, minutes in block.items()), 2)
+
+
+def kept_together(checked: CheckResult) -> dict[str, float]:
+    """For each rank after the first, the share of its pairings that the rank before flies too, leg for leg."""
+    routes = checked.legs.group_by(*_PAIRING, "base").agg("leg_id", "deadhead")
+    by_rank: dict[str, list[object]] = {rank: [] for rank in RANKS}
+    for rank, _, base, leg_ids, deadheads in routes.iter_rows():
+        by_rank[rank].append((base, *leg_ids, *deadheads))
+    flown_before = {later: set(by_rank[earlier]) for earlier, later in pairwise(RANKS) if by_rank[later]}
+    return {rank: fmean(route in before for route in by_rank[rank]) for rank, before in flown_before.items()}
+
+
+def peak_crews(checked: CheckResult) -> tuple[int, date | None]:
+    """The most pairings of one rank that are under way on a day, over all bases and fleets, and the first such day."""
+    days = checked.base_loads.filter(kind="crews").group_by("rank", "date").agg(pl.sum("load"))
+    if days.is_empty():
+        return 0, None
+    load, day = days.sort(-pl.col("load"), "date")["load", "date"].row(0)
+    return round(load), day
+
+
+def aircraft_changes(checked: CheckResult, timetable: Timetable) -> int | None:
+    """Connections in the first rank's duties between two tails that differ. None when the timetable has no tails."""
+    if not timetable.legs["tail"].count():
+        return None
+    legs = checked.legs.filter(rank=RANKS[0]).join(timetable.legs["leg_id", "tail"], on="leg_id", maintain_order="left")
+    return legs.select((pl.col("tail") != pl.col("tail").shift().over("pairing_id", "duty")).sum()).item()
+
+
+def flown_block(checked: CheckResult, timetable: Timetable) -> int:
+    """The minutes of block that the plan operates, each leg counted once however many pilots it has."""
+    legs = timetable.legs.join(checked.legs.filter(~pl.col("deadhead")), on="leg_id", how="semi")
+    return int((legs["arrival"] - legs["departure"]).sum())
