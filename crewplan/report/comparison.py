@@ -70,7 +70,7 @@ def change_figures(comparison: Comparison) -> list[Figure]:
             for line, name in (("total", "total cost"), ("objective", "objective"))
             if line in comparison.costs["line"]
         ),
-        *(Figure("Check", caution) for caution in comparison.cautions),
+        *(Figure("Worth checking", caution) for caution in comparison.cautions),
     ]
 
 

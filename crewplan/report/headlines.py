@@ -46,12 +46,7 @@ def gap_in_words(report: Report) -> str:
     bound, gap, avoidable = report.plan.lower_bound, report.gap, report.avoidable_gap
     if bound is None:
         return "It is not proven how near this plan is to the best."
-    objective = report.settings.rules.costs.objective
-    least = (
-        f"costs less than {money(bound)}"
-        if objective == "money"
-        else f"has a {objective} objective below {money(bound)}"
-    )
+    least = f"{'costs less than' if report.objective_is_total else 'has an objective below'} {money(bound)}"
     words = f"No legal plan {least}" + ("." if gap is None else f", and this one is {gap:.2%} above that.")
     if avoidable is not None:
         words += f" Leaving out the pay for flying the legs, which no plan can avoid, it is {avoidable:.2%} above."

@@ -16,7 +16,7 @@ TOTAL = pl.sum_horizontal(MONEY_LINES).round(2).alias("total")
 
 
 class Attention(NamedTuple):
-    urgency: Literal["Act", "Check", "Note"]
+    urgency: Literal["Needs action", "Worth checking", "Note"]
     text: str
     tab: str | None = None  # the part of the page that has the details
 
@@ -48,15 +48,17 @@ def attention(report: Report) -> list[Attention]:
     checked, found = report.checked, []
     if not checked.is_legal:
         text = f"The checker found {_count(checked.breaches.height, 'breach', 'es')} and rejected this plan."
-        found.append(Attention("Act", f"{text} Do not fly it.", "Breaches"))
+        found.append(Attention("Needs action", f"{text} Do not fly it.", "Breaches"))
     if report.has_stranded_crews:
-        found.append(Attention("Act", "A change has left a crew on its way with no legal way on."))
+        found.append(Attention("Needs action", "A change has left a crew on its way with no legal way on."))
     if missed := checked.uncovered["leg_id"].n_unique():
-        found.append(Attention("Act", f"{_count(missed, 'leg')} without a full crew.", "Uncovered"))
+        found.append(Attention("Needs action", f"{_count(missed, 'leg')} without a full crew.", "Uncovered"))
     found += _overloads(checked.base_loads)
     if report.status == "stopped":
-        found.append(Attention("Check", "The search was stopped early, so a cheaper plan may exist.", "Progress"))
-    found += [Attention("Check", warning) for warning in _about_the_plan_first(report)]
+        found.append(
+            Attention("Worth checking", "The search was stopped early, so a cheaper plan may exist.", "Progress")
+        )
+    found += [Attention("Worth checking", warning) for warning in _about_the_plan_first(report)]
     if full := full_legs(report)["leg"].n_unique():
         found.append(Attention("Note", f"{_count(full, 'leg')} with no deadhead seat to spare.", "Seats"))
     return found
@@ -78,7 +80,7 @@ def _overloads(loads: pl.DataFrame) -> Iterator[Attention]:
             problem = f"needs up to {_count(round(excess), 'crew')} more than it has, on {_count(days, 'day')}"
         else:
             problem = f"is {excess:,.1f} block hours over its limit"
-        yield Attention("Check", f"{base} ({Crew(fleet, rank)}) {problem}.", "Crews")
+        yield Attention("Worth checking", f"{base} ({Crew(fleet, rank)}) {problem}.", "Crews")
 
 
 def _count(number: int, noun: str, plural: str = "s") -> str:

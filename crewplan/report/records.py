@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from crewplan.checker.result import CheckResult, compare_costs
-from crewplan.records import UNCOVERED_SCHEMA, Crew, CrewPlan, Outcome
+from crewplan.records import UNCOVERED_SCHEMA, CrewPlan, Outcome
 from crewplan.replan.changes import Changes
 from crewplan.replan.records import STRANDED, Inheritance
 from crewplan.report.measures import objective_is_total, unavoidable_cost
@@ -63,7 +63,7 @@ class Report:
     checked: CheckResult
     start: CheckResult | None  # of the plan that the run set out to improve
     stages: pl.DataFrame  # stage, seconds and reused, in order
-    cut_duties: pl.DataFrame  # fleet, rank and the duties kept, where there were too many
+    cut_duties: pl.DataFrame  # fleet, rank and the duties kept, where the rest were left to column generation
     run_warnings: tuple[str, ...]
     changes: Changes | None = None  # None for a fresh plan
     inherited: Inheritance | None = None  # None unless it is a re-plan or has carry-in
@@ -109,13 +109,8 @@ class Report:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        cut = (
-            f"{Crew(fleet, rank)} has too many legal duties to list, so only the best {kept:,} were kept. "
-            "Raise search.max_duties to keep more."
-            for fleet, rank, kept in self.cut_duties.rows()
-        )
         about_run = (*self.run_warnings, *self._start_warnings(), *self._lock_warnings())
-        return (*self.timetable.warnings, *cut, *self.checked.warnings, *about_run)
+        return (*self.timetable.warnings, *self.checked.warnings, *about_run)
 
     @property
     def savings(self) -> pl.DataFrame | None:

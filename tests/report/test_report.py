@@ -90,10 +90,10 @@ def test_what_rounds_to_nothing_has_no_minus_sign():
     assert (money(-0.004), money(-0.004, signed=True), money(-0.006)) == ("0.00", "+0.00", "-0.01")
 
 
-def test_cut_duties_are_reported(report):
+def test_duties_that_were_not_all_listed_are_no_cause_for_warning(report):
     summary = run_summary(replace(report, cut_duties=frame(["fleet", "rank", "duties"], ("74F", "CA", 1500))))
     assert not summary["duties_complete"]
-    assert "74F CA has too many legal duties to list, so only the best 1,500 were kept" in summary["warnings"][0]
+    assert summary["warnings"] == []
 
 
 def test_a_saving_compares_only_the_ranks_of_the_starting_plan(report):

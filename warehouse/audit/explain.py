@@ -121,7 +121,7 @@ def _searches(connection: Connection, run: Run, leg: Row) -> dict[str, StoredSea
     by_rank: dict[str, list[Row]] = {}
     for job in jobs.values():
         source = job
-        while source["purpose"] != "plan" and source["follows"] in jobs:
+        while source["purpose"] not in ("plan", "follow") and source["follows"] in jobs:
             source = jobs[source["follows"]]
         by_rank.setdefault(job["rank"], []).append(source)
     found = {}

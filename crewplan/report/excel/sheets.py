@@ -10,6 +10,7 @@ from crewplan.report.excel.workbook import Figure, Kind, Sheet, workbook_bytes
 from crewplan.report.headlines import headlines
 from crewplan.report.hotels import hotel_stays
 from crewplan.report.local_times import LocalTimes
+from crewplan.report.measures import flown_block
 from crewplan.report.overview import TOTAL, attention, overview, uncovered_legs
 from crewplan.report.records import Report
 from crewplan.report.text import LINE_NAMES
@@ -76,16 +77,22 @@ def _with_notes(rows: pl.DataFrame, report: Report) -> pl.DataFrame:
 def _summary(report: Report, comparison: Comparison | None) -> list[Figure]:
     figures, costs = overview(report), report.checked.costs
     objective = Figure(f"Objective ({figures['objective_name']})", figures["objective"], "money")
-    leading = [one for one in headlines(report) if one.name != "Total cost"]
+    scope = dict.fromkeys(("Hotel nights", "Deadheads"), " (all ranks)") | {"Aircraft changes": " (captains)"}
+    *leading, total, gap = (
+        Figure(one.name + scope.get(one.name, ""), one.value, one.kind) for one in headlines(report)
+    )
     return [
         Figure("Run", report.run_id),
         Figure("Rules", figures["rules"]),
-        *(Figure(f"{one.name} ({one.detail})", one.value, one.kind) for one in leading),
-        Figure("Total cost", costs["total"], "money"),
+        *leading,
+        total,
         *(Figure(name, costs[line], "money") for line, name in LINE_NAMES.items() if costs[line]),
         *([] if figures["objective_is_total"] else [objective]),
         Figure("Lower bound", figures["lower_bound"], "money"),
+        gap,
+        Figure("The same, on avoidable cost", figures["avoidable_gap"], "share"),
         Figure("About the bound", f"{figures['gap_in_words']} {figures['bound_note']}"),
+        Figure("Legs to cover", figures["legs"], "count"),
         Figure("Uncovered legs", figures["uncovered_legs"], "count"),
         *(Figure(f"Pairings of {rank}", own["pairings"], "count") for rank, own in figures["ranks"].items()),
         *(
@@ -93,6 +100,7 @@ def _summary(report: Report, comparison: Comparison | None) -> list[Figure]:
             for rank, own in figures["ranks"].items()
             if own["kept_together"] is not None
         ),
+        Figure("Block flown", flown_block(report.checked, report.timetable), "length"),
         Figure("Block per duty", figures["block_per_duty"], "length"),
         *(change_figures(comparison) if comparison else ()),
         *(Figure(item.urgency, item.text) for item in attention(report)),

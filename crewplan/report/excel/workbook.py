@@ -14,6 +14,8 @@ from crewplan.report.excel.rows import with_rows
 MAX_ROWS = 1_048_575  # Excel's limit, less the header
 _DAYS_BEFORE_1970 = 25_569
 _PAGE_WIDTH = 135  # characters across a landscape page at full size
+_VALUE_WIDTH = 90  # characters
+_LINE_HEIGHT = 15  # points
 _PRINT_SCALE = 0.75  # the least at which 11-point type stays readable
 _HEADER = {"bold": True, "bg_color": "#E9EFF6", "bottom": 1, "text_wrap": True, "valign": "top"}
 
@@ -70,7 +72,7 @@ def _filled(outline: io.BytesIO, rows: Mapping[str, pl.DataFrame]) -> bytes:
 
 
 def _write_summary(book: Any, figures: Sequence[Figure]) -> None:
-    sheet = _new_sheet(book, "Summary", {"Figure": 44, "Value": 90}, len(figures))
+    sheet = _new_sheet(book, "Summary", {"Figure": 44, "Value": _VALUE_WIDTH}, len(figures))
     look = {"align": "left", "valign": "top", "text_wrap": True}
     for row, (name, value, kind) in enumerate(figures, 1):
         sheet.write_string(row, 0, name, book.add_format(look))
@@ -78,6 +80,7 @@ def _write_summary(book: Any, figures: Sequence[Figure]) -> None:
             # XlsxWriter takes text from <r> to </r> for its own markup.
             text = f"{value} " if value.endswith("</r>") else value
             sheet.write_string(row, 1, text, book.add_format(look))
+            sheet.set_row(row, _LINE_HEIGHT * min(1 + len(text) // _VALUE_WIDTH, 20))
         elif value is not None:
             sheet.write_number(
                 row, 1, value / DAY if kind == "length" else value, book.add_format(_FORMATS[kind] | look)
@@ -104,7 +107,7 @@ def _new_sheet(book: Any, name: str, widths: Mapping[str, int], rows: int) -> An
     sheet.set_landscape()
     sheet.set_margins(left=0.4, right=0.4, top=0.5, bottom=0.6)
     sheet.set_footer("&L&A&RPage &P of &N")
-    sheet.set_row(0, 30)
+    sheet.set_row(0, 2 * _LINE_HEIGHT)
     if sum(widths.values()) <= _PAGE_WIDTH / _PRINT_SCALE:
         sheet.fit_to_pages(1, 0)
     else:  # it goes on across pages, each with the columns that say whose row it is

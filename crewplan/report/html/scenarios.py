@@ -27,7 +27,7 @@ def scenarios_html(reports: Mapping[str, Report]) -> str:
         "not_comparable": NOT_COMPARABLE,
         "settings": [(name, shown) for name, shown in values.items() if len(set(shown)) > 1],
     }
-    return render_page("Scenarios compared", f"Differences are from {rows[0]['scenario']}", data, _FILES)
+    return render_page("Scenarios compared", "Small figures are differences from the first", data, _FILES)
 
 
 def _leaves(value: Any, *path: str) -> Iterator[tuple[str, str]]:

@@ -1,6 +1,6 @@
 // The first screen, and the tabs under it.
 const MOST_SHOWN_AT_FIRST = 3;
-const URGENCIES = { Act: "Needs action:", Check: "Worth checking:", Note: "Note:" };
+const TONES = { "Needs action": "bad", "Worth checking": "warn" };
 
 function headline() {
   const figure = ({ name, shown, detail, is_bad: isBad }) => ({ name, value: shown, detail, tone: isBad && "bad" });
@@ -12,7 +12,7 @@ function attention() {
     h(
       "li",
       {},
-      h("span", { class: { Act: "bad", Check: "warn" }[urgency] }, URGENCIES[urgency]),
+      h("span", { class: TONES[urgency] }, `${urgency}:`),
       " ",
       text,
       " ",
