@@ -38,6 +38,7 @@ _HEADERS = {
         "trip_no",
         "trip_number",
     ),
+    "pairing_date": ("pairing_date", "trip_date", "pairing_start_date", "trip_start_date", "start_date"),
     "base": ("base", "crew_base", "home_base", "domicile"),
     "leg_id": ("leg_id", "leg", "leg_nb"),
     "deadhead": ("deadhead", "is_deadhead", "dh", "dhd", "positioning", "role"),
@@ -99,6 +100,7 @@ def load_plan(
     headers = _find_columns(table)
     cells, known = _cells(table, headers), set(timetable.legs["leg_id"])
     cells = cells.with_columns(pl.col("leg_id").replace(respellings(set(cells["leg_id"].drop_nulls()), known)))
+    cells = _with_dated_ids(cells) if "pairing_date" in headers else cells
     warnings = []
     if _numbers_its_legs(cells, headers, known):
         warnings.append(f"Column {headers.pop('leg_id')} holds no leg's id, so legs were found by flight and date.")
@@ -167,6 +169,14 @@ def _find_columns(table: Table) -> dict[str, str]:
 def _can_match(headers: dict[str, str]) -> bool:
     has_date = any(name in headers and not is_arrival for name, is_arrival, _ in TIME_COLUMNS)
     return has_date and ("flight" in headers or "origin" in headers)
+
+
+def _with_dated_ids(cells: pl.DataFrame) -> pl.DataFrame:
+    """Add the start date to the id of a trip that is flown on several dates, so that each start is a pairing."""
+    is_repeated = pl.col("pairing_date").drop_nulls().n_unique().over("rank", "pairing_id") > 1
+    start = pl.col("pairing_date").forward_fill().over("rank", "pairing_id").str.strip_suffix(" 00:00:00")
+    dated = pl.concat_str("pairing_id", pl.when(is_repeated).then(start), separator=" ", ignore_nulls=True)
+    return cells.with_columns(pairing_id=dated)
 
 
 def _numbers_its_legs(cells: pl.DataFrame, headers: dict[str, str], known: set[str]) -> bool:

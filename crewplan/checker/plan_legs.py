@@ -108,7 +108,7 @@ class LegFinder:
         """The legs that a row could mean. Its destination and times only choose among those of its flight and date."""
         if (start := _first_day(stated)) is None or start.day is None:
             return []
-        legs = self._departing(row, start.day, start.clock or clock)
+        legs = self._departing(row.flight, row.origin and self._airport(row.origin), start.day, start.clock or clock)
         for agrees in (
             lambda leg: leg.flight == row.flight,
             lambda leg: leg.destination == self._airport(row.destination or ""),
@@ -118,13 +118,12 @@ class LegFinder:
                 legs = list(filter(agrees, legs)) or legs
         return legs
 
-    def _departing(self, row: PlanRow, day: int, clock: Clock) -> list[_Leg]:
-        origin = row.origin and self._airport(row.origin)
+    def _departing(self, flight: str | None, origin: str | None, day: int, clock: Clock) -> list[_Leg]:
         index = self._departures(clock)
-        legs = index.get((day, "flight", _flight_key(row.flight)[1]), []) if row.flight else []
-        legs = [leg for leg in legs if _is_same_flight(row.flight, leg.flight) and origin in (None, leg.origin)]
+        legs = index.get((day, "flight", _flight_key(flight)[1]), []) if flight else []
+        legs = [leg for leg in legs if _is_same_flight(flight, leg.flight) and origin in (None, leg.origin)]
         if not legs and origin:
-            legs = [leg for leg in index.get((day, "origin", origin), []) if not (row.flight and leg.flight)]
+            legs = [leg for leg in index.get((day, "origin", origin), []) if not (flight and leg.flight)]
         return legs
 
     def _index_departures(self, clock: Clock) -> dict[tuple[int, str, str], list[_Leg]]:
@@ -147,9 +146,12 @@ class LegFinder:
         }
         if row.flight and leg.flight and not _is_same_flight(row.flight, leg.flight):
             wrong = {"flight": (row.flight, leg.flight), **wrong}
-        for (name, *_), text in zip(DATE_COLUMNS, row.times, strict=False):
-            if text and row.leg_id and not wrong and self._is_another_days(row, leg, times):
-                wrong[name] = text, day_text(self._clocks.day(leg.origin, leg.departure))
+        # Beside an id, another day of departure is only a time that differs. Without one, it leaves the leg in doubt.
+        for column, (name, is_arrival, _) in enumerate(DATE_COLUMNS if row.leg_id else TIME_COLUMNS):
+            if (text := row.times[column]) and not (wrong or is_arrival):
+                dates = [times.read(column, text, order)._replace(minutes=None) for order in times.orders]
+                if self._is_another_days(leg, dates):
+                    wrong[name] = text, day_text(self._on(dates[0].clock or "local", leg.origin, leg.departure) // DAY)
         if wrong:
             said = ", ".join(f"{name} {quoted(written)}" for name, (written, _) in wrong.items())
             known = ", ".join(f"{name} {known}" for name, (_, known) in wrong.items())
@@ -158,13 +160,12 @@ class LegFinder:
                 remedy = "To fly another leg, change the leg id too, or empty it to go by flight, date and origin"
             yield self._fault(f"the row has {said}, but leg {leg.leg_id} has {known}", remedy, row, next(iter(wrong)))
 
-    def _is_another_days(self, row: PlanRow, leg: _Leg, times: PlanTimes) -> bool:
+    def _is_another_days(self, leg: _Leg, dates: Sequence[Stated]) -> bool:
         """Whether the date names the same flight on another day. Otherwise the leg may have moved past midnight."""
-        dates = [date for order in times.orders for date in times.of(row.times[: len(DATE_COLUMNS)], order)]
         if any(self._has_times(leg, [date]) for date in dates):
             return False
-        same = row._replace(flight=leg.flight, origin=leg.origin)
-        return any(self._departing(same, date.day, date.clock or "local") for date in dates if date.day is not None)
+        days = [(date.day, date.clock or "local") for date in dates if date.day is not None]
+        return any(self._departing(leg.flight, leg.origin, *day) for day in days)
 
     def _has_times(self, leg: _Leg, stated: Sequence[Stated]) -> bool:
         for one in stated:

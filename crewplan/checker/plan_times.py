@@ -66,11 +66,11 @@ class PlanTimes:
         has_order = any(re.fullmatch(r"[0-9]{1,2}[-/.] ?[0-9]{1,2}[-/.].*", date) for date in dates)
         self.orders: list[DateOrder] = likely_orders(dates) if has_order else ["year-first"]
         self._style = ClockStyle.of({time for _, time in self._parts.values() if time})
-        self._stated, self._date, self._time = cache(self._read), cache(parse_date), cache(parse_clock)
+        self.read, self._date, self._time = cache(self._read), cache(parse_date), cache(parse_clock)
 
     def of(self, cells: Sequence[str | None], order: DateOrder) -> list[Stated]:
         """What a row's filled cells say."""
-        return [self._stated(column, text, order) for column, text in enumerate(cells) if text]
+        return [self.read(column, text, order) for column, text in enumerate(cells) if text]
 
     def _read(self, column: int, text: str, order: DateOrder) -> Stated:
         name, is_arrival, clock = TIME_COLUMNS[column]

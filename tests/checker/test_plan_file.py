@@ -104,6 +104,7 @@ def test_ways_to_name_a_leg(tmp_path, header, out, back, warning):
         ("Leg,Date", "out1,2026-03-04", "Date", "leg out1 has date 2026-03-03"),
         ("Flight,Date,To", "SY1,2026-03-03,DEN", "To", "has destination ORD"),
         ("Flight,Date,From", "SY3,2026-03-02,JFK", "Flight", "fits several legs: early, 007"),
+        ("Flight,Departs (local),Departs (UTC)", "SY1,2026-03-03 15:00,2026-03-04 20:00", "Departs (UTC)", "out1 has"),
         ("Flight,Date,From", "SY1,Tuesday,JFK", "Date", "gives no date"),
         ("Leg,Flight,Date", ",,", "Leg", "names no leg"),
         ("Leg,Lock", "out1,perhaps", "Lock", "not understood"),
@@ -118,6 +119,11 @@ def test_a_row_that_is_in_doubt_is_refused(tmp_path, header, row, column, messag
 def test_a_time_tells_two_legs_of_a_flight_apart_and_a_missing_leg_keeps_its_row(tmp_path):
     plan = trip(tmp_path, "Flight,Date,From,STD", "SY3,2026-03-02,JFK,11:00", "SY1,2026-03-09,JFK,")
     assert plan.rows["leg_id"].to_list() == ["007", "SY1 from JFK on 2026-03-09 (row 3)"]
+
+
+def test_each_start_of_a_trip_number_is_a_pairing(tmp_path):
+    plan = trip(tmp_path, "Trip date,Leg", "2 Mar,out0", ",in0", "3 Mar,out1", "3 Mar,in1")
+    assert plan.rows["pairing_id"].to_list() == ["1 2 Mar", "1 2 Mar", "1 3 Mar", "1 3 Mar"]
 
 
 @pytest.mark.parametrize("saved_by", ["openpyxl", "soffice"])
