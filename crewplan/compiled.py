@@ -43,9 +43,24 @@ def _compile(function: Function, **options: Any) -> Function:
         configured, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(root / _fingerprint(function.__module__))
         try:
             compiled.enable_caching()
+            _recompile_when_damaged(compiled._cache)
         finally:
             numba.config.CACHE_DIR = configured
     return cast(Function, compiled)
+
+
+def _recompile_when_damaged(disk_cache: Any) -> None:
+    """Make a kernel's cache take a file that it cannot read, as a power cut leaves, for a missing one."""
+    load = disk_cache.load_overload
+
+    def load_if_whole(*arguments: Any) -> Any:
+        try:
+            return load(*arguments)
+        except Exception:  # unpickling damaged bytes can raise anything
+            disk_cache.flush()
+            return None
+
+    disk_cache.load_overload = load_if_whole
 
 
 @cache

@@ -21,6 +21,20 @@ scheduler)
 worker)
     # Compile now, and not within the first run's time limit.
     python -c "from crewplan.optimize.stages import compile_kernels; compile_kernels()"
+    # Dask would listen on every interface. Take the one that leads to the scheduler, unless the options choose.
+    case " $* " in
+    *" --host"* | *" --interface"* | *" --listen-address"*) ;;
+    *)
+        host=$(python -c '
+import sys
+from distributed.comm import get_address_host, unparse_host_port
+from distributed.utils import get_ip, get_ipv6
+
+scheduler = get_address_host(sys.argv[1])
+print(unparse_host_port((get_ipv6 if ":" in scheduler else get_ip)(scheduler)))' "$address")
+        set -- --host "$host" "$@"
+        ;;
+    esac
     # One work item at a time, since each runs its own threads on every core.
     exec dask worker "$address" --nthreads 1 --memory-limit 0.9 --no-dashboard --dashboard-address 127.0.0.1:0 "$@"
     ;;

@@ -3,6 +3,7 @@
 #   prefect work-pool create crewplan --type process
 #   prefect work-pool set-concurrency-limit crewplan 1
 #   prefect deploy --all --prefect-file deployments/prefect.yaml
+#   prefect automation create --from-file deployments/automations.yaml
 #   prefect worker start --pool crewplan
 name: crewplan
 
@@ -25,6 +26,7 @@ definitions:
       env:
         DO_NOT_TRACK: "1"
         PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY: "false"
+        PREFECT_FLOWS_HEARTBEAT_FREQUENCY: "60" # automations.yaml crashes a run whose heartbeats stop
 
 deployments:
   - name: monthly

@@ -15,7 +15,7 @@ def plan_airport(kind: AirportKind, request: AirportRequest) -> Run:
         return _plan_ingested(ingest(kind, request))
 
 
-@flow(name="resume-airport", persist_result=False)
+@flow(name="resume-airport", flow_run_name="resume {run.id}", persist_result=False)
 def resume_airport_flow(run: Run) -> Run:
     """Finish a gates or runways run under its own id. A search that was under way starts again."""
     with use_context(current_context()) as context:

@@ -7,7 +7,7 @@ from tasks.inputs.airport import AirportRequest
 from warehouse.runs.registry import Run
 
 
-@flow(name="gates", persist_result=False)
+@flow(name="gates", flow_run_name="gates", persist_result=False)
 def gates_flow(request: AirportRequest) -> Run:
     """Give each of a day's turns a gate. Each stage's output is in the warehouse, under the run that is returned."""
     return plan_airport("gates", request)

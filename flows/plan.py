@@ -17,13 +17,14 @@ from tasks.pairings import generate_pairings
 from tasks.report import report
 from tasks.runtime.context import current_context, use_context
 from tasks.runtime.jobs import store_job
+from tasks.runtime.prefect_ui import SearchProgress, request_name
 from tasks.runtime.run_status import record_run_outcome
 from tasks.seat_ledger import crew_sequences, reuse_unchanged_plan, store_plan
 from warehouse.runs.load import problem_of
 from warehouse.runs.registry import Run
 
 
-@flow(name="plan", persist_result=False)
+@flow(name="plan", flow_run_name=request_name("plan"), persist_result=False)
 def plan_flow(request: PlanRequest) -> Run:
     """Plan a timetable. Each stage's output is in the warehouse, under the run that is returned."""
     with use_context(current_context()):
@@ -44,13 +45,16 @@ def plan_ingested(run: Run) -> None:
 
 def plan_fleets(run: Run) -> str:
     """Plan every fleet, in parallel where they share no seats, and return the id of the unchecked plan."""
-    with workers_for(problem_of(run).settings) as workers:
+    with workers_for(current_context().settings or problem_of(run).settings) as workers:
         crews = crew_sequences(run, workers.slots)
-        workers.each(partial(plan_ranks, run), crews.sequences, current_context().callbacks.interrupt)
+        progress = SearchProgress(run, crews.legs)
+        workers.each(
+            partial(plan_ranks, run, progress=progress), crews.sequences, current_context().callbacks.interrupt
+        )
     return store_plan(run, crews.outcome())
 
 
-def plan_ranks(run: Run, sequence: RankSequence, workers: Workers) -> None:
+def plan_ranks(run: Run, sequence: RankSequence, workers: Workers, progress: SearchProgress | None = None) -> None:
     """Solve a sequence's jobs: each rank's plan, and any re-solve that frees a seat for a later rank."""
     pool_ids: dict[int | None, str] = {}  # by job number
     with using(workers):
@@ -61,3 +65,5 @@ def plan_ranks(run: Run, sequence: RankSequence, workers: Workers) -> None:
             pool_ids[job.number] = pool_id
             crew_plan_id = optimise(run, job_id, duties_id, pool_id, sequence.seconds_left)
             sequence.accept(load_crew_plan(run, crew_plan_id))  # its deadheads go into the seat ledger
+            if progress:
+                progress.planned(job.crew)

@@ -8,7 +8,7 @@ from tasks.runtime.run_status import reopen
 from warehouse.runs.registry import Run
 
 
-@flow(name="resume", persist_result=False)
+@flow(name="resume", flow_run_name="resume {run.id}", persist_result=False)
 def resume_flow(run: Run) -> Run:
     """Finish a crew run under its own id. It needs none of its input files."""
     with use_context(current_context()) as context:

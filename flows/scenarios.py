@@ -21,11 +21,12 @@ from tasks.dask.select import using, workers_for
 from tasks.inputs.requests import PlanRequest
 from tasks.inputs.scenarios import Scenario, prepare_scenarios, prepared
 from tasks.runtime.context import RunContext, current_context, use_context
+from tasks.runtime.prefect_ui import request_name
 from warehouse.runs.load import report_of
 from warehouse.runs.registry import Run
 
 
-@flow(name="scenarios", persist_result=False)
+@flow(name="scenarios", flow_run_name=request_name("scenarios"), persist_result=False)
 def scenarios_flow(request: PlanRequest, file: Path) -> dict[str, Run]:
     """Plan each scenario of the file as a run of its own. Those not yet begun at Ctrl-C are left out."""
     scenarios, context = prepared.get() or prepare_scenarios(request, file), current_context()

@@ -32,7 +32,7 @@ CONVERGED_FRACTION = 0.5
 _NOT_READ_BY_SEARCH = {"gates_file", "walking_file", "baggage_file", "transfers_file", "encoding"}
 
 
-@task(name="ingest", persist_result=False)
+@task(name="ingest", task_run_name="ingest", persist_result=False)
 def ingest(kind: AirportKind, request: AirportRequest) -> Run:
     """Store a new run with its inputs, in one transaction, so that any run in the warehouse can be done again."""
     started_at, context = utc_now(), current_context()
@@ -57,7 +57,7 @@ def ingest(kind: AirportKind, request: AirportRequest) -> Run:
     return run
 
 
-@task(name="optimise", persist_result=False)
+@task(name="optimise", task_run_name="optimise", persist_result=False)
 def optimise(run: Run) -> str:
     """Search for a gate plan or a runway schedule, store it unchecked, and return its id."""
     problem, context = problem_of(run), current_context()
@@ -84,7 +84,7 @@ def optimise(run: Run) -> str:
     return run_stage(run, "optimise", kind, recipe, make, seconds_allowed=seconds, is_search=True)
 
 
-@task(name="check", persist_result=False)
+@task(name="check", task_run_name="check", persist_result=False)
 def check(run: Run, plan_id: str) -> str:
     """Check the plan and return the check's id. The plan becomes the run's final plan only if it has no breach."""
     current_context().announce("Checking the plan")
@@ -104,10 +104,12 @@ def check(run: Run, plan_id: str) -> str:
     return check_id
 
 
-@task(name="report", persist_result=False)
+@task(name="report", task_run_name="report", persist_result=False)
 def report(run: Run) -> None:
     """Write the output folder, finish the run, and attach its figures to the flow run."""
-    started_at, found = utc_now(), report_of(run)
+    started_at = utc_now()
+    _leave_newer_result(run)
+    found = report_of(run)
     status: Status = "stopped" if current_context().callbacks.interrupt.is_set() else "done"
     if not found.checked.is_legal:
         status = "rejected"
@@ -117,6 +119,17 @@ def report(run: Run) -> None:
         registry.finish(connection, run, status)
     key = f"crewplan-{found.settings.kind}"
     create_markdown_artifact(markdown(run_blocks(found)), key=key, description=f"Figures of run {run.id}")
+
+
+def _leave_newer_result(run: Run) -> None:
+    """Send a resumed run to a subfolder if a later run has written its own folder since."""
+    if not current_context().is_resuming:
+        return
+    folder = Path(problem_of(run).settings.out)
+    with writing(run.warehouse) as connection:
+        if newer := registry.later_in_folder(connection, run, folder):
+            registry.redirect(connection, run, folder / run.id, None)
+            registry.add_warning(connection, run, f"Run {newer} has since written to {folder}, so its result is kept.")
 
 
 def _settings_read(settings: AirportSettings) -> object:

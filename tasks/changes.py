@@ -4,6 +4,7 @@ from prefect import task
 
 from crewplan.replan.changes import compare
 from tasks.runtime.cached_stage import run_stage
+from tasks.runtime.prefect_ui import stage_name
 from warehouse.artifacts import store
 from warehouse.artifacts.codecs import CHANGES, CHECK
 from warehouse.db.connection import writing
@@ -12,7 +13,7 @@ from warehouse.runs.load import earlier_of, problem_of
 from warehouse.runs.registry import Run
 
 
-@task(name="changes", persist_result=False)
+@task(name="changes", task_run_name=stage_name("changes"), persist_result=False)
 def list_changes(run: Run, earlier: Run, check_id: str) -> str:
     """Compare a re-plan's legs and pairings with those of the run that it started from."""
     problem, before = problem_of(run), earlier_of(earlier)

@@ -9,6 +9,7 @@ from crewplan.settings import Settings
 from tasks.runtime import cache_keys
 from tasks.runtime.cached_stage import run_stage
 from tasks.runtime.context import current_context
+from tasks.runtime.prefect_ui import log, stage_name
 from warehouse.artifacts import store
 from warehouse.artifacts.codecs import CHECK, PLAN
 from warehouse.db.connection import writing
@@ -17,7 +18,7 @@ from warehouse.runs.load import problem_of
 from warehouse.runs.registry import Run
 
 
-@task(name="check", persist_result=False)
+@task(name="check", task_run_name=stage_name("check"), persist_result=False)
 def check(run: Run, plan_id: str) -> str:
     """Check the plan and return the check's id. The plan becomes the run's final plan only if it has no breach."""
     current_context().announce("Checking the plan")
@@ -28,10 +29,12 @@ def check(run: Run, plan_id: str) -> str:
         return checker.check(store.load(run, PLAN, plan_id).legs, problem.timetable, problem.settings)
 
     check_id = run_stage(run, "check", CHECK, recipe, make)
-    is_legal = store.load(run, CHECK, check_id).is_legal
+    checked = store.load(run, CHECK, check_id)
+    counts = f"{checked.pairings.height:,} pairings, {checked.breaches.height:,} breaches"
+    log(f"{counts}, objective {checked.objective:,.2f}.")
     with writing(run.warehouse) as connection:
         registry.link(connection, run, "check_id", check_id)
-        if is_legal:
+        if checked.is_legal:
             registry.link(connection, run, "plan_id", plan_id)
     return check_id
 

@@ -7,6 +7,7 @@ from crewplan.records import DutySet
 from tasks.runtime import cache_keys
 from tasks.runtime.cached_stage import run_stage
 from tasks.runtime.jobs import run_engine_stage
+from tasks.runtime.prefect_ui import log, stage_name
 from tasks.runtime.retries import RETRIES
 from warehouse.artifacts import store
 from warehouse.artifacts.codecs import DUTIES, JOB
@@ -14,7 +15,7 @@ from warehouse.runs.load import problem_of
 from warehouse.runs.registry import Run
 
 
-@task(name="duties", persist_result=False, **RETRIES)
+@task(name="duties", task_run_name=stage_name("duties"), persist_result=False, **RETRIES)
 def generate_duties(run: Run, job_id: str) -> str:
     """List and store the legal duties of the job's crew, and return their id."""
     problem, job = problem_of(run), store.load(run, JOB, job_id)
@@ -25,4 +26,6 @@ def generate_duties(run: Run, job_id: str) -> str:
     def make() -> DutySet:
         return run_engine_stage(run, "duties", job)
 
-    return run_stage(run, "duties", DUTIES, recipe, make, job=job.number)
+    duties_id = run_stage(run, "duties", DUTIES, recipe, make, job=job.number)
+    log(f"{job.crew}: {store.load(run, DUTIES, duties_id).duties.height:,} duties.")
+    return duties_id

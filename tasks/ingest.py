@@ -13,6 +13,7 @@ from tasks.inputs.crew import read_inputs
 from tasks.inputs.requests import PlanRequest
 from tasks.runtime import cache_keys
 from tasks.runtime.context import current_context
+from tasks.runtime.prefect_ui import log
 from tasks.runtime.retries import RETRIES
 from warehouse.artifacts import store
 from warehouse.artifacts.catalog import Recipe, utc_now
@@ -25,7 +26,7 @@ from warehouse.runs.registry import Link, Run
 Record = TypeVar("Record")
 
 
-@task(name="ingest", persist_result=False, **RETRIES)
+@task(name="ingest", task_run_name="ingest", persist_result=False, **RETRIES)
 def ingest(request: PlanRequest) -> Run:
     """Store a new run with its inputs, in one transaction, so that any run in the warehouse can be done again."""
     started_at = utc_now()
@@ -46,6 +47,7 @@ def ingest(request: PlanRequest) -> Run:
                 kind="replan" if inputs.from_run_id else "plan",
                 from_run_id=inputs.from_run_id,
                 carry_in_run_id=inputs.carry_in_run_id,
+                purpose=inputs.purpose,
             )
             legs, sources = TIMETABLE.recipe_of(timetable), Sources.of(timetable)
             is_new = _attach(connection, run, "timetable_id", TIMETABLE, legs, timetable)
@@ -61,6 +63,9 @@ def ingest(request: PlanRequest) -> Run:
     except BaseException:
         registry.release(run)
         raise
+    for line in timetable.account:
+        log(line)
+    log(f"Run {run.id}: {timetable.legs.height:,} legs, under the rules {settings.rules.name}.")
     return run
 
 

@@ -9,6 +9,7 @@ from tasks.runtime.cached_stage import run_stage
 from tasks.runtime.checkpoints import checkpointed
 from tasks.runtime.context import current_context
 from tasks.runtime.jobs import run_engine_stage
+from tasks.runtime.prefect_ui import log, plan_figures, stage_name
 from tasks.runtime.retries import RETRIES
 from warehouse.artifacts import store
 from warehouse.artifacts.codecs import CREW_PLAN, DUTIES, JOB, POOL
@@ -20,7 +21,7 @@ def load_crew_plan(run: Run, crew_plan_id: str) -> CrewPlan:
     return store.load(run, CREW_PLAN, crew_plan_id)
 
 
-@task(name="optimise", persist_result=False, **RETRIES)
+@task(name="optimise", task_run_name=stage_name("optimise"), persist_result=False, **RETRIES)
 def optimise(run: Run, job_id: str, duties_id: str, pool_id: str, seconds: float | None) -> str:
     """Choose and store the job's pairings, and return the id of the crew's plan."""
     problem, job = problem_of(run), store.load(run, JOB, job_id)
@@ -35,4 +36,8 @@ def optimise(run: Run, job_id: str, duties_id: str, pool_id: str, seconds: float
         with checkpointed(run, job_id, allowed, current_context().callbacks) as (resumed, callbacks):
             return run_engine_stage(run, "optimise", resumed, duties, pool, callbacks)
 
-    return run_stage(run, "optimise", CREW_PLAN, recipe, make, job=job.number, seconds_allowed=seconds, is_search=True)
+    plan_id = run_stage(
+        run, "optimise", CREW_PLAN, recipe, make, job=job.number, seconds_allowed=seconds, is_search=True
+    )
+    log(f"{job.crew}: {plan_figures(load_crew_plan(run, plan_id))}.")
+    return plan_id

@@ -34,7 +34,7 @@ def _run(arguments: Sequence[str] | None) -> int:
 
     from crewplan.errors import InputError
     from crewplan.report.text import printable
-    from flows.cli.app import app
+    from flows.cli.app import app, joined_lists
     from flows.server.client import ServerError
     from tasks.dask.probe import ClusterError
     from warehouse.db.errors import WarehouseError
@@ -42,7 +42,10 @@ def _run(arguments: Sequence[str] | None) -> int:
     for group in COMMAND_GROUPS:
         import_module(f"flows.cli.{group}")
     try:
-        return int(app(arguments, exit_on_error=False, print_error=False) or DONE)
+        return int(
+            app(joined_lists(sys.argv[1:] if arguments is None else arguments), exit_on_error=False, print_error=False)
+            or DONE
+        )
     except BrokenPipeError:
         raise
     except CycloptsError as error:

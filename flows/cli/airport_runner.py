@@ -78,6 +78,7 @@ def _print_result(run: Run, inputs: AirportInputs) -> int:
     if not report.checked.is_legal:
         lines.append(f"The checker rejected the plan, so there is no {result}.")
     written = [result, *others] if report.checked.is_legal else others
-    lines.append(f"Wrote {', '.join(str(inputs.out / name) for name in written)}.")
+    out = inputs.out if inputs.out.resolve() == Path(report.settings.out) else Path(report.settings.out)
+    lines.append(f"Wrote {', '.join(str(out / name) for name in written)}.")
     print_blocks([*run_blocks(report), *lines, f"Run {run.id} is in {inputs.warehouse}."])
     return DONE if report.checked.is_legal else INCOMPLETE

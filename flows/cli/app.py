@@ -1,8 +1,9 @@
 """The application that commands attach to, and the options that they share."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from cyclopts import App, Parameter
 
@@ -17,6 +18,8 @@ app = App(
     suppress_keyboard_interrupt=False,
 )
 
+LIST_OPTIONS = ("--bases", "--lock", "--unlock")
+
 Files = Annotated[list[Path], Parameter(name="FILE")]
 
 
@@ -25,8 +28,8 @@ Files = Annotated[list[Path], Parameter(name="FILE")]
 class ReadFlags:
     config: Path | None = None
     """Settings file. By default crewplan.toml in the working folder, if there is one."""
-    times: Literal["utc", "local"] | None = None
-    """The clock of times that carry no offset."""
+    times: str | None = None
+    """The clock of times that carry no offset: utc, local, or a zone such as America/Sao_Paulo."""
     month: str | None = None
     """The month to plan, as YYYY-MM."""
 
@@ -57,3 +60,20 @@ class PlanFlags(RuleFlags):
     """The DuckDB file that keeps every run. By default crewplan.duckdb."""
     out: str | None = None
     """The folder for plan.csv and summary.json. By default out."""
+
+
+def joined_lists(arguments: Sequence[str]) -> list[str]:
+    """Join a list that the shell split at the spaces beside its commas, as in `--bases LGW, MAN`."""
+    joined: list[str] = []
+    is_in_list = False
+    for word in arguments:
+        is_next_item = is_in_list and (joined[-1].endswith(",") or word.startswith(","))
+        # After a stray comma may come the timetable.
+        if is_next_item and not word.startswith("-") and not Path(word).suffix:
+            joined[-1] += word
+            continue
+        is_in_list = (bool(joined) and joined[-1] in LIST_OPTIONS) or (
+            "=" in word and word.split("=")[0] in LIST_OPTIONS
+        )
+        joined.append(word)
+    return joined

@@ -12,6 +12,7 @@ from cyclopts import Parameter, validators
 from crewplan.errors import Fault, InputError
 from flows.cli import DONE, INCOMPLETE
 from flows.cli.app import app
+from warehouse.db.errors import AlteredWarehouse
 
 if TYPE_CHECKING:
     import polars as pl
@@ -156,7 +157,11 @@ def verify(run: RunName, /, *, flags: WarehouseFlags = NO_FLAGS) -> int:
     from flows.cli.output import print_blocks
     from warehouse.audit import run_kinds
 
-    found = flags.run(run)
+    try:
+        found = flags.run(run)
+    except AlteredWarehouse as error:
+        print_blocks([f"Fault: {error}", f"Run {run} FAILS verification."])
+        return INCOMPLETE
     verification = run_kinds.verify(found)
     verdict = f"Run {found.id} {'FAILS verification' if verification.faults else 'is as it was stored'}."
     print_blocks([*verification.notes, *(f"Fault: {fault}" for fault in verification.faults), verdict])
@@ -191,11 +196,12 @@ def prune(
 def resume(run: RunName, /, *, flags: WarehouseFlags = NO_FLAGS) -> int:
     """Go on with an interrupted run, from its last finished stage or checkpoint."""
     from flows.server.client import prefect_server
+    from warehouse.audit.lookup import find_newest
     from warehouse.db.connection import prepare, reading
     from warehouse.runs.registry import CREW_KINDS, kind_of
     from warehouse.runs.resuming import require_resumable
 
-    found = flags.run(run)
+    found = find_newest(flags.file(), run)
     with reading(found.warehouse) as connection:
         require_resumable(connection, found)
         kind = kind_of(connection, found)
@@ -204,10 +210,37 @@ def resume(run: RunName, /, *, flags: WarehouseFlags = NO_FLAGS) -> int:
         if kind in CREW_KINDS:
             from flows.cli.runner import resume_plan
 
-            return resume_plan(server, found)
+            return resume_plan(server, found, flags.config)
         from flows.cli.airport_runner import resume_airport
 
         return resume_airport(server, found)
+
+
+@app.command(sort_key=4.7)
+def publish(run: RunName, /, *, out: Path | None = None, flags: WarehouseFlags = NO_FLAGS) -> int:
+    """Make a run's plan the published plan of its month: choose a what-if, or go back to an earlier plan.
+
+    Args:
+        out: Where to write it. By default the folder of the plan that it replaces.
+    """
+    from crewplan.report.files import written_files
+    from flows.cli.output import print_blocks, print_warnings
+    from tasks import publishing
+    from tasks.inputs.later_months import later_months
+    from warehouse.audit.lookup import find_newest
+
+    found = find_newest(flags.file(), run)
+    report, folder, warnings = publishing.publish(found, out)
+    print_warnings(warnings)
+    wrote = f"Wrote {', '.join(map(str, written_files(folder, report)))} from run {found.id}."
+    print_blocks([wrote, *publishing.standing(found, report)])
+    if not later_months(found.warehouse, report.settings.month):
+        return DONE
+    from flows.cli.runner import follow
+    from flows.server.client import prefect_server
+
+    with prefect_server() as server:
+        return follow(server, found)
 
 
 def _print_query(warehouse: Path, sql: str, as_csv: bool) -> None:

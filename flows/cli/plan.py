@@ -83,14 +83,16 @@ def plan(
     start_from: Path | None = None,
     carry_in: str | None = None,
     scenarios: Path | None = None,
+    what_if: bool = False,
 ) -> int:
     """Plan pairings for every rank, and write plan.csv and summary.json.
 
     Args:
         files: Timetable files.
         start_from: A plan to improve. The saving is shown by cost line.
-        carry_in: The run of the month before, whose unfinished pairings this month takes over; auto for the latest.
+        carry_in: The run of the month before, whose unfinished pairings this month takes over; auto for its plan.
         scenarios: A TOML file with a table for each variant of the settings. Each is planned, and they are compared.
+        what_if: Leave the month's published plan as it is.
     """
     with prefect_server() as server:
         from flows.cli.runner import run_plan, run_scenarios
@@ -98,7 +100,12 @@ def plan(
 
         flags = flags or PlanFlags()
         request = PlanRequest(
-            timetables=files, config=flags.config, flags=flags.overrides(), start_from=start_from, carry_in=carry_in
+            timetables=files,
+            config=flags.config,
+            flags=flags.overrides(),
+            start_from=start_from,
+            carry_in=carry_in,
+            purpose="what-if" if what_if else "publish",
         )
         if scenarios:
             return run_scenarios(server, request, scenarios)
@@ -116,20 +123,22 @@ def replan(
     freeze_until: str | None = None,
     change_penalty: float | None = None,
     carry_in: str | None = None,
+    what_if: bool = False,
     flags: PlanFlags | None = None,
 ) -> int:
     """Repair a run's plan for a changed timetable, and write changes.csv.
 
-    Settings, locks, freeze and carry-in are that run's unless given. crewplan.toml is read only with --config.
+    Settings, locks, freeze and carry-in are that run's unless given. A file given with --config replaces its settings.
 
     Args:
         files: Timetable files.
-        from_run: The run to start from: its id, the start of it, or latest.
+        from_run: The run to start from: its id, the start of it, or latest for the published plan.
         lock: Ids of pairings that must stay, separated by commas.
         unlock: Ids of pairings that were locked and may now change.
         freeze_until: Keep all pairings that report before this time, and start no other. UTC unless it has an offset.
         change_penalty: What dropping a pairing that is still legal must save.
-        carry_in: A newer run of the month before, or auto for its latest.
+        carry_in: A newer run of the month before, or auto for its published plan.
+        what_if: Leave the month's published plan as it is.
     """
     with prefect_server() as server:
         from flows.cli.runner import run_plan
@@ -146,6 +155,7 @@ def replan(
             unlock=_ids(unlock or ()),
             freeze_until=freeze_until,
             carry_in=carry_in,
+            purpose="what-if" if what_if else "publish",
         )
         return run_plan(server, request)
 

@@ -41,12 +41,15 @@ def _write_crew_report(run: "Run", against: "Run | None", out: Path | None) -> l
     from flows.cli.output import print_warnings
     from warehouse.runs.load import report_of
     from warehouse.runs.report_details import comparison_of, workings_of
+    from warehouse.runs.written_files import keep_edited, remember
 
     report = report_of(run)
     comparison = comparison_of(run, report, against)
     folder = _folder(run, against, out, report.settings.out)
     page = write_page(report, workings_of(run, report), comparison, folder)
+    print_warnings(keep_edited(run, [folder / WORKBOOK_FILE]))
     if workbook := write_workbook(report, comparison, folder):
+        remember(run, [workbook])
         return [page, workbook]
     print_warnings([f"The checker rejected this plan, so it gets no {WORKBOOK_FILE}."])
     return [page]

@@ -10,19 +10,24 @@ from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 
+from crewplan.errors import InputError
 from crewplan.records import SearchCallbacks
 from crewplan.report.files import prepare_folder
 from crewplan.report.scenarios import comparison, comparison_blocks
-from flows.cli import FAILED, INCOMPLETE, STARTED
+from flows.cli import DONE, FAILED, INCOMPLETE, STARTED
 from flows.cli.check import exit_status
 from flows.cli.output import print_blocks, print_report, print_warnings, terminal
 from flows.cli.progress import Display
 from flows.server.client import Server
-from tasks.inputs.crew import DEFAULT_OUT, Inputs, read_inputs
+from tasks.dask.probe import check_scheduler
+from tasks.inputs.crew import DEFAULT_OUT, Inputs, on_todays_cluster, read_inputs
+from tasks.inputs.later_months import later_months, read_to_follow
 from tasks.inputs.requests import PlanRequest, ReplanRequest
 from tasks.inputs.scenarios import prepare_scenarios, prepared
-from tasks.runtime.context import RunContext, use_context
+from tasks.publishing import standing
+from tasks.runtime.context import RunContext, current_context, use_context
 from warehouse.runs.load import problem_of, report_of
+from warehouse.runs.publishing import Publications
 from warehouse.runs.registry import Run
 
 # Signals this close together are one press: tools that relay Ctrl-C to their child deliver it twice.
@@ -43,7 +48,31 @@ def run_plan(server: Server, request: PlanRequest) -> int:
         print_warnings(inputs.timetable.warnings)
         with _flow_context(server, display, inputs.settings.method, inputs):
             run = run_request(request)
-    return _print_result(run, inputs.out, inputs.warehouse, inputs.timetable.warnings)
+    return max(_print_result(run, inputs.out, inputs.warehouse, inputs.timetable.warnings), follow(server, run))
+
+
+def follow(server: Server, run: Run) -> int:
+    """Re-plan each later published month whose carry-in a newly published run has outdated. Returns the exit status."""
+    month, status = problem_of(run).settings.month, DONE
+    if (published := Publications.read(run.warehouse).of_month(month)) is None or published.run_id != run.id:
+        return status
+    for later in later_months(run.warehouse, month):
+        try:
+            found = read_to_follow(run.warehouse, later)
+        except InputError as error:
+            print_warnings([str(error)[0].upper() + str(error)[1:]])
+            return INCOMPLETE
+        if found:
+            request, inputs = found
+            print_blocks(["", f"The carry-in of {later} has changed, so that month is re-planned too."])
+            started = time.monotonic()
+            with (
+                Display(terminal(stderr=True), started) as display,
+                _flow_context(server, display, inputs.settings.method, inputs, started),
+            ):
+                followed = run_request(request)
+            status = max(status, _print_result(followed, inputs.out, inputs.warehouse, ()))
+    return status
 
 
 def run_request(request: PlanRequest) -> Run:
@@ -76,27 +105,35 @@ def run_scenarios(server: Server, request: PlanRequest, file: Path) -> int:
     )
     if reports:
         wrote = f"Wrote {table_file(scenarios)}, and each scenario's plan in a folder of its name beside it."
-        print_blocks([*comparison_blocks(comparison(reports)), wrote])
+        carried = {
+            f"The carry-in is from run {one.carry_in_run_id}." for one in reports.values() if one.carry_in_run_id
+        }
+        advice = "None of them is published. To choose one, give `crewplan publish RUN`."
+        print_blocks([*comparison_blocks(comparison(reports)), wrote, *sorted(carried), advice])
     if skipped := [scenario.name for scenario in scenarios if scenario.name not in reports]:
         print_warnings([f"Stopped before planning {', '.join(skipped)}."])
         return FAILED
     return max(exit_status(report.checked) for report in reports.values())
 
 
-def resume_plan(server: Server, run: Run) -> int:
+def resume_plan(server: Server, run: Run, config: Path | None = None) -> int:
     """Finish an interrupted run into the folder that it was given, and return the exit status."""
-    settings = problem_of(run).settings
+    settings = on_todays_cluster(problem_of(run).settings, config)
+    check_scheduler(settings.cluster.scheduler)
     out = Path(settings.out or DEFAULT_OUT)
     prepare_folder(out)
     with Display(terminal(stderr=True), STARTED) as display, _flow_context(server, display, settings.method):
         from flows.resume import resume_flow
 
+        current_context().settings = settings
         resume_flow(run)
-    return _print_result(run, out, run.warehouse, ())
+    return max(_print_result(run, out, run.warehouse, ()), follow(server, run))
 
 
 @contextmanager
-def _flow_context(server: Server, display: Display, method: str, inputs: Inputs | None = None) -> Iterator[None]:
+def _flow_context(
+    server: Server, display: Display, method: str, inputs: Inputs | None = None, started: float = STARTED
+) -> Iterator[None]:
     """Load the kernels, wait for Prefect and open a run context for the flow that runs inside."""
     with without_garbage_collection():
         compiling = load_kernels(display, lambda: compile_crew_kernels(method))
@@ -104,14 +141,16 @@ def _flow_context(server: Server, display: Display, method: str, inputs: Inputs 
         server.connect()
         import_module("flows.plan")
     server.wait()
-    context = RunContext(SearchCallbacks(display.report), display.announce, STARTED + compiling, inputs)
+    context = RunContext(SearchCallbacks(display.report), display.announce, started + compiling, inputs)
     with use_context(context), stopping_on_ctrl_c(context.callbacks.interrupt):
         yield
 
 
 def _print_result(run: Run, out: Path, warehouse: Path, warned: Collection[str]) -> int:
     report = report_of(run)
-    print_report(report, out, warehouse, warned)
+    written_to = Path(report.settings.out or out)  # not `out` if a newer plan was there
+    print_report(report, out if out.resolve() == written_to else written_to, warehouse, warned)
+    print_blocks(standing(run, report))
     return INCOMPLETE if report.has_stranded_crews else exit_status(report.checked)
 
 
@@ -154,7 +193,7 @@ def without_garbage_collection() -> Iterator[None]:
 
 @contextmanager
 def stopping_on_ctrl_c(interrupt: threading.Event) -> Iterator[None]:
-    """Handle Ctrl-C: the first press ends the search with its best plan, and a second abandons the run."""
+    """Handle Ctrl-C: the first press ends the search with its best plan, and a second, or SIGTERM, abandons it."""
     pressed_at = 0.0
 
     def on_press(*_: object) -> None:
@@ -169,7 +208,9 @@ def stopping_on_ctrl_c(interrupt: threading.Event) -> Iterator[None]:
             raise KeyboardInterrupt
 
     before = signal.signal(signal.SIGINT, on_press)
+    before_term = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         yield
     finally:
         signal.signal(signal.SIGINT, before)
+        signal.signal(signal.SIGTERM, before_term)

@@ -1,9 +1,9 @@
 """The command that runs the schedules."""
 
+import hashlib
 import logging
 import os
 import signal
-import tempfile
 from collections.abc import Mapping
 from contextlib import chdir
 from pathlib import Path
@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclopts import Parameter, validators
 
+from crewplan.__main__ import INSTALLED_IN
 from crewplan.errors import Fault, InputError
 from flows.cli import DONE
 from flows.cli.app import app
@@ -64,9 +65,12 @@ def _run_schedules(inbox_config: "InboxConfig", crons: Mapping[str, str], port: 
         server.connect()
         deployments = _deployments(inbox_config, crons)
         server.wait()
+        suffix = _name_suffix(inbox_config.folder, server)
+        for deployment in deployments:
+            deployment.name += suffix
         # Prefect imports a flow from the working folder first, where a planner's own tasks.py would shadow ours.
-        with tempfile.TemporaryDirectory(prefix="crewplan-") as empty, chdir(empty):
-            asyncio.run(_serve(deployments, _notice(server, inbox_config, crons)))
+        with chdir(INSTALLED_IN):
+            asyncio.run(_serve(deployments, _notice(server, inbox_config, crons, suffix)))
     print_blocks(["Stopped."])
     return DONE
 
@@ -96,6 +100,27 @@ def _deployments(inbox_config: "InboxConfig", crons: Mapping[str, str]) -> list[
     return deployments
 
 
+def _name_suffix(folder: Path, server: Server) -> str:
+    """What sets this folder's deployments apart, when the plain names are another folder's on the same server."""
+    from prefect.client.orchestration import get_client
+    from prefect.exceptions import ObjectNotFound
+
+    suffix = f"-{hashlib.sha256(os.fsencode(folder)).hexdigest()[:8]}"
+    with get_client(sync_client=True) as client:
+
+        def owner(name: str) -> Path | None:
+            try:
+                return Path(client.read_deployment_by_name(name).parameters["office"]["folder"])
+            except (ObjectNotFound, KeyError):
+                return None
+
+        if owner(f"plan-next-month/monthly{suffix}") == folder:
+            return suffix
+        other = owner("plan-next-month/monthly")
+    is_gone = other is not None and server.is_ours and not other.exists()  # a shared server's may be on another machine
+    return "" if other in (None, folder) or is_gone else suffix
+
+
 async def _serve(deployments: list["RunnerDeployment"], notice: list[str]) -> None:
     from prefect.runner import Runner
 
@@ -112,13 +137,13 @@ async def _serve(deployments: list["RunnerDeployment"], notice: list[str]) -> No
     await runner.start()
 
 
-def _notice(server: Server, inbox_config: "InboxConfig", crons: Mapping[str, str]) -> list[str]:
+def _notice(server: Server, inbox_config: "InboxConfig", crons: Mapping[str, str], suffix: str) -> list[str]:
     from prefect.settings import get_current_settings
 
     address = str(get_current_settings().api.url).removesuffix("/api")
     return [
         f"Prefect's UI is at {address}" if server.is_ours else f"Using the Prefect server at {address}",
-        f"plan-next-month/monthly  runs at {crons['monthly']} ({inbox_config.timezone})",
-        f"replan-on-change/replan  runs at {crons['replan']} ({inbox_config.timezone})",
+        f"plan-next-month/monthly{suffix}  runs at {crons['monthly']} ({inbox_config.timezone})",
+        f"replan-on-change/replan{suffix}  runs at {crons['replan']} ({inbox_config.timezone})",
         f"Put timetables in {inbox_config.inbox_folder}, named by month, as in 2026-03.csv. Press Ctrl-C to stop.",
     ]

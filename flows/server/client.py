@@ -4,6 +4,7 @@ Prefect reads its settings when it is imported, so nothing here imports it befor
 """
 
 import os
+import secrets
 import subprocess
 import sys
 import tempfile
@@ -14,6 +15,7 @@ from typing import IO
 
 STOP_SECONDS = 20  # for each step of shutting down, so that a hung server cannot hang the command
 PORT_REFUSED = 98  # an exit status of the server's process
+CLIENT_SECRET, SERVER_SECRET = "PREFECT_API_AUTH_STRING", "PREFECT_SERVER_API_AUTH_STRING"
 
 # The user's environment overrides these.
 CLIENT_DEFAULTS = {
@@ -29,6 +31,9 @@ SERVER_SETTINGS = {
     "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
     "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": "false",
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "1000",
+    # Task runs are written as the server stops. A periodic write that stopping cut short would end in a traceback.
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "86400",
+    "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": "http://127.0.0.1",
     "PREFECT_SERVER_EVENTS_STREAM_OUT_ENABLED": "false",
 }
 # A server that runs schedules needs every service, and shows its UI. Only that UI's own pages may call it.
@@ -52,7 +57,10 @@ class Server:
         self._log = log
         self._is_temporary = False
         self._is_ready = False
-        self._process = None if os.environ.get("PREFECT_API_URL") else _spawn(log, port)
+        # Nobody but this command calls a server without a UI, so it gets a secret that nobody else knows.
+        given = os.environ.get(SERVER_SECRET) or os.environ.get(CLIENT_SECRET)
+        self._secret = f"crewplan:{secrets.token_urlsafe()}" if port is None else given
+        self._process = None if os.environ.get("PREFECT_API_URL") else _spawn(log, port, self._secret)
 
     @property
     def is_ours(self) -> bool:
@@ -61,9 +69,13 @@ class Server:
 
     def connect(self) -> None:
         """Point Prefect at the server. Call this before importing Prefect."""
+        if self._is_ready:
+            return
         if self._process and (url := self._next_line()):
             self._is_temporary = True
             os.environ["PREFECT_API_URL"] = url
+            if self._secret:
+                os.environ[CLIENT_SECRET] = self._secret
             os.environ["PREFECT_CLIENT_SERVER_VERSION_CHECK_ENABLED"] = "false"
             bypassed = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
             if bypassed != "*":
@@ -71,6 +83,8 @@ class Server:
 
     def wait(self) -> None:
         """Return once the server answers. There is no time limit, as a first start on a slow disk is long."""
+        if self._is_ready:
+            return
         if self._is_temporary:
             self._next_line()
         else:
@@ -144,12 +158,14 @@ def _own_home(stack: ExitStack) -> str:
     return str(home)
 
 
-def _spawn(log: IO[bytes], port: int | None) -> subprocess.Popen[str]:
+def _spawn(log: IO[bytes], port: int | None, secret: str | None) -> subprocess.Popen[str]:
     environment = os.environ | SERVER_SETTINGS
     if port is not None:
         # Prefect would unpack its UI inside its own package, where we may not be able to write.
         pages = {"PREFECT_SERVER_UI_STATIC_DIRECTORY": os.path.join(os.environ["PREFECT_HOME"], "ui")}
         environment = SCHEDULER_SETTINGS | pages | dict(os.environ)
+    if secret:
+        environment |= {CLIENT_SECRET: secret, SERVER_SECRET: secret}
     environment.pop("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", None)
     return subprocess.Popen(
         # -P keeps a user's own flows.py or tasks.py from shadowing our packages.

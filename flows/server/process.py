@@ -19,6 +19,7 @@ from pathlib import Path
 from typing import TextIO
 
 from flows.server.client import PORT_REFUSED, cache_folder
+from flows.server.guard import LocalOnly
 from warehouse.db.locks import take_lock
 
 MIGRATION_WAIT_SECONDS = 600  # another command may be building Prefect's database on a slow disk
@@ -57,7 +58,7 @@ async def _serve(listener: socket.socket, parent: TextIO, runs_schedules: bool) 
     from prefect.server.api.server import create_app
 
     await _migrate()
-    app = create_app(ephemeral=not runs_schedules)
+    app = LocalOnly(create_app(ephemeral=not runs_schedules))
     config = uvicorn.Config(app, log_level="error", lifespan="on", timeout_keep_alive=KEEP_ALIVE_SECONDS)
     server = uvicorn.Server(config)
     serving = asyncio.create_task(server.serve([listener]))

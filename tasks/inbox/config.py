@@ -1,6 +1,5 @@
 """Where the scheduled runs find their timetables and publish their plans."""
 
-import json
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -9,10 +8,10 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from pydantic import BaseModel, ConfigDict, Field
 
 from crewplan.errors import Fault, InputError
-from crewplan.report.files import SUMMARY_FILE
 from crewplan.settings import Settings
 from crewplan.settings.file import load_settings
 from tasks.inputs.crew import DEFAULT_CONFIG, DEFAULT_OUT, DEFAULT_WAREHOUSE
+from warehouse.runs.publishing import Publication, Publications
 
 
 class InboxConfig(BaseModel):
@@ -34,6 +33,10 @@ class InboxConfig(BaseModel):
     def config_file(self) -> Path:
         return self._path(self.config)
 
+    @property
+    def warehouse(self) -> Path:
+        return self._path(self._settings().warehouse or DEFAULT_WAREHOUSE)
+
     def check(self) -> None:
         """Validate the time zone and the settings file, so that a fault shows before any scheduled run."""
         self.local(datetime.now(UTC))
@@ -48,22 +51,22 @@ class InboxConfig(BaseModel):
 
     def flags(self, month: str) -> dict[str, Any]:
         """The settings that make a run that month's."""
-        warehouse = self._path(self._settings().warehouse or DEFAULT_WAREHOUSE)
-        return {"month": month, "out": str(self.out_folder(month)), "warehouse": str(warehouse)}
+        return {"month": month, "out": str(self.out_folder(month)), "warehouse": str(self.warehouse)}
 
     def out_folder(self, month: str) -> Path:
         return self._path(self._settings().out or DEFAULT_OUT) / month
 
+    def publications(self) -> Publications | None:
+        """What the warehouse has published. None before there is a warehouse."""
+        file = self.warehouse
+        return Publications.read(file) if file.is_file() and file.stat().st_size else None
+
+    def published(self, month: str) -> Publication | None:
+        return publications.of_month(month) if (publications := self.publications()) else None
+
     def published_run(self, month: str) -> str | None:
-        """The run whose plan is in the month's folder. A planner's trials, written elsewhere, do not count."""
-        file = self.out_folder(month) / SUMMARY_FILE
-        try:
-            return str(json.loads(file.read_bytes())["run_id"])
-        except FileNotFoundError:
-            return None
-        except (ValueError, KeyError, TypeError):
-            remedy = f"Put back the file that crewplan wrote, or plan {month} again"
-            raise InputError(Fault("this does not name the month's run", remedy, str(file))) from None
+        """The id of the run whose plan is the month's published one."""
+        return published.run_id if (published := self.published(month)) else None
 
     def _settings(self) -> Settings:
         if not self.config_file.is_file():

@@ -20,6 +20,14 @@ class StillArriving(TimeoutError):
     """A transient fault: the files kept changing for as long as we waited."""
 
 
+class Stalled(StillArriving):
+    """A file has a partial file's name and has stopped growing, so waiting longer would only hold up other runs."""
+
+    def __init__(self, file: Path) -> None:
+        super().__init__(str(still_arriving(file)))
+        self.file = file
+
+
 class Stamp(NamedTuple):
     size: int
     changed: float  # a copy may keep the original's modification time, but not its status-change time
@@ -51,20 +59,26 @@ def stamps(inbox: Path, months: Sequence[str]) -> dict[Path, Stamp]:
 
 
 def settled(inbox: Path, months: Sequence[str], seconds: float) -> dict[Path, Stamp]:
-    """Wait until no file of the months has a partial file's name or has changed for `seconds`, and return them."""
+    """Wait until no file of the months has changed for `seconds`, and return them.
+
+    Raises `Stalled` for a partial file, unless the file that it was to replace is still there.
+    """
     moving: list[Path] = []
     for _ in range(MAX_SETTLE_ROUNDS):
         before = stamps(inbox, months)
-        partial = [file for file in before if file.suffix.lower() in PARTIAL_SUFFIXES]
         latest = max((max(stamp.changed, stamp.modified) for stamp in before.values()), default=0)
-        time.sleep(
-            seconds if partial else min(max(latest + seconds - time.time(), seconds / MIN_WAIT_DIVISOR), seconds)
-        )
+        time.sleep(min(max(latest + seconds - time.time(), seconds / MIN_WAIT_DIVISOR), seconds))
         after = stamps(inbox, months)
-        moving = partial or [file for file in before | after if before.get(file) != after.get(file)]
-        if not moving:
+        if not (moving := [file for file in before | after if before.get(file) != after.get(file)]):
+            for file in after:
+                if is_partial(file) and file.with_suffix("") not in after:
+                    raise Stalled(file)
             return after
     raise still_arriving(moving[0])
+
+
+def is_partial(file: Path) -> bool:
+    return file.suffix.lower() in PARTIAL_SUFFIXES
 
 
 def still_arriving(file: Path) -> StillArriving:

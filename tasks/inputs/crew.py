@@ -1,28 +1,32 @@
 """Read and vet all that a run is given. Nothing here imports Prefect, so bad input is refused at once."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
-from crewplan.checker.plan_file import read_plan
+from crewplan.checker.plan_file import load_plan
 from crewplan.checker.settings_fit import fit_settings
 from crewplan.errors import Fault, InputError
 from crewplan.replan.months import read_to_check, read_to_plan
 from crewplan.replan.records import Inheritance
 from crewplan.report.files import CHANGES_FILE, PAGE_FILE, PLAN_FILE, SUMMARY_FILE, WORKBOOK_FILE, prepare_folder
 from crewplan.settings import Settings
-from crewplan.settings.file import load_reading, load_settings, load_without_crews
-from crewplan.timetable import Timetable, read_timetable
+from crewplan.settings.file import load_settings, load_without_crews
+from crewplan.timetable import Timetable, group_fleets, read_timetable
 from tasks.dask.probe import check_scheduler
 from tasks.inputs.requests import PlanRequest, ReplanRequest
+
+if TYPE_CHECKING:
+    from warehouse.runs.registry import Purpose
 
 DEFAULT_CONFIG = Path("crewplan.toml")
 DEFAULT_WAREHOUSE = "crewplan.duckdb"
 DEFAULT_OUT = "out"
+REPORT_MARGIN_MINUTES = 1440  # no crew reports earlier than this before a departure
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +39,7 @@ class Inputs:
     inherited: Inheritance | None = None
     from_run_id: str | None = None
     carry_in_run_id: str | None = None
+    purpose: "Purpose" = "publish"
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -45,9 +50,16 @@ class Inputs:
         """Whether this is a re-plan that has nothing to do."""
         return self.inherited is not None and self.inherited.is_unchanged
 
+    def needs_freeze(self, now: str) -> bool:
+        """Whether crews may have reported by `now`, in ISO 8601, beyond any freeze that the run already has."""
+        minute, held = datetime.fromisoformat(now).timestamp() // 60, self.inherited and self.inherited.freeze_until
+        return self.timetable.legs["departure"][0] - REPORT_MARGIN_MINUTES < minute and (held or 0) < minute
+
 
 def read_legs(files: Sequence[Path], config: Path | None, flags: Mapping[str, Any]) -> Timetable:
-    return read_timetable(files, **load_reading(config_file(config), **flags)._asdict())
+    settings = load_without_crews(config_file(config), **flags)
+    timetable = read_timetable(files, times=settings.times, month=settings.month, options=settings.timetable)
+    return group_fleets(timetable, settings.fleet_groups)
 
 
 def read_problem(files: Sequence[Path], config: Path | None, flags: Mapping[str, Any]) -> tuple[Timetable, Settings]:
@@ -57,32 +69,39 @@ def read_problem(files: Sequence[Path], config: Path | None, flags: Mapping[str,
     return timetable, fit_settings(settings, timetable)
 
 
-def read_inputs(request: PlanRequest) -> Inputs:
-    """Read and validate a request, and make sure that the output folder and the warehouse can be written."""
+def read_inputs(request: PlanRequest, read: Callable[[Settings], Timetable] | None = None) -> Inputs:
+    """Read and validate a request, and make sure that the output folder and the warehouse can be written.
+
+    `read` supplies the timetable in place of the request's files.
+    """
     # The commands that only read files need no DuckDB.
     from tasks.inputs.earlier_runs import previous_run, resolve_lineage
+    from tasks.inputs.purpose import settle_purpose
     from warehouse.db.connection import prepare
 
     if isinstance(request, ReplanRequest):
         warehouse = _warehouse_of(request)
-        previous, defaults, started_at = previous_run(warehouse, request.from_run)
-        settings = load_settings(request.config, defaults=defaults, **request.flags)
-        warnings = _unread_config(request, started_at)
+        previous, defaults, started_at = previous_run(warehouse, request.from_run, _month_of(request))
+        settings, warnings = _replan_settings(request, defaults, started_at)
     else:
         settings = load_settings(config_file(request.config), **request.flags)
         previous, warehouse, warnings = None, Path(settings.warehouse or DEFAULT_WAREHOUSE).expanduser(), []
-    timetable = read_to_plan(request.timetables, settings)
+    timetable = read(settings) if read else read_to_plan(request.timetables, settings)
     settings = fit_settings(settings, timetable)
-    start_plan = read_plan(request.start_from) if request.start_from else None
     out = Path(settings.out or DEFAULT_OUT).expanduser()
     _refuse_overwriting([*(Path(source.path) for source in timetable.sources), warehouse], out)
     check_scheduler(settings.cluster.scheduler)
     prepare_folder(out)
     prepare(warehouse)
-    timetable = replace(timetable, warnings=(*timetable.warnings, *warnings))
+    purpose, out, about_purpose = settle_purpose(request.purpose, previous, settings.month, out, warehouse)
+    timetable = replace(timetable, warnings=(*timetable.warnings, *warnings, *about_purpose))
     timetable, lineage = resolve_lineage(request, previous, timetable, settings, warehouse)
+    start_plan = None
+    if request.start_from:
+        given = load_plan(request.start_from, timetable, encoding=settings.timetable.encoding)
+        start_plan, timetable = given.rows, replace(timetable, warnings=(*timetable.warnings, *given.warnings))
     places = {"out": str(out.resolve()), "warehouse": str(warehouse.resolve())}
-    return Inputs(timetable, settings.model_copy(update=places), start_plan, out, warehouse, *lineage)
+    return Inputs(timetable, settings.model_copy(update=places), start_plan, out, warehouse, *lineage, purpose)
 
 
 def _warehouse_of(request: ReplanRequest) -> Path:
@@ -91,8 +110,34 @@ def _warehouse_of(request: ReplanRequest) -> Path:
     return Path(named or DEFAULT_WAREHOUSE).expanduser()
 
 
+def _month_of(request: ReplanRequest) -> str | None:
+    return load_without_crews(request.config, month=request.flags.get("month")).month
+
+
+def _replan_settings(request: ReplanRequest, earlier: Settings, started_at: datetime) -> tuple[Settings, list[str]]:
+    """A re-plan's settings, and warnings about them. They are a named file's alone, or else the earlier run's."""
+    if request.config is None:
+        defaults = on_todays_cluster(earlier, None)
+        return load_settings(None, defaults=defaults, **request.flags), _unread_config(request, started_at)
+    needed = Settings(rules=earlier.rules, bases=earlier.bases, month=earlier.month, out=earlier.out)
+    settings = load_settings(request.config, defaults=needed, **request.flags)
+    try:
+        load_settings(request.config, **request.flags)
+    except InputError:
+        return settings, [
+            f"{request.config} does not give both rules and bases, so what it lacks of them is that run's."
+        ]
+    return settings, []
+
+
+def on_todays_cluster(settings: Settings, config: Path | None) -> Settings:
+    """A stored run's settings with the scheduler that the settings file names today, since clusters come and go."""
+    scheduler = load_without_crews(config_file(config)).cluster.scheduler
+    return settings.model_copy(update={"cluster": settings.cluster.model_copy(update={"scheduler": scheduler})})
+
+
 def _unread_config(request: ReplanRequest, started_at: datetime) -> list[str]:
-    if request.config or not DEFAULT_CONFIG.is_file():
+    if request.purpose == "carry-in" or not DEFAULT_CONFIG.is_file():
         return []
     is_edited = DEFAULT_CONFIG.stat().st_mtime > started_at.replace(tzinfo=UTC).timestamp()
     advice = f"Give --config {DEFAULT_CONFIG} to use it"

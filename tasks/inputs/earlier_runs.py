@@ -14,10 +14,11 @@ from crewplan.settings import Settings
 from crewplan.timetable import Timetable
 from crewplan.timetable.parse.dates import month_days
 from tasks.inputs.requests import AUTO, PlanRequest, ReplanRequest
-from warehouse.audit.lookup import find_run
+from warehouse.audit.lookup import find_published
 from warehouse.db.connection import prepare, reading
 from warehouse.runs import registry
 from warehouse.runs.load import earlier_of, problem_of
+from warehouse.runs.publishing import Publications
 from warehouse.runs.registry import Run
 
 
@@ -29,14 +30,16 @@ class Lineage(NamedTuple):
     carry_in_run_id: str | None = None
 
 
-def previous_run(warehouse: Path, name: str) -> tuple[Run, Settings, datetime]:
-    """The run that a re-plan starts from, its settings, and when it started."""
+def previous_run(warehouse: Path, name: str, month: str | None = None) -> tuple[Run, Settings, datetime]:
+    """The run that a re-plan starts from, its settings with the folder that its plan is in, and when it started."""
     if warehouse.is_file():
         prepare(warehouse)  # an older format is migrated first
-    run = find_run(warehouse, name)
+    run = find_published(warehouse, name, month)
     with reading(warehouse) as connection:
         started_at = registry.read(connection, run).started_at
-    return run, earlier_of(run).settings, started_at
+        published = Publications(connection).of_run(run.id)
+    settings = earlier_of(run).settings
+    return run, settings.model_copy(update={"out": str(published.folder)} if published else {}), started_at
 
 
 def resolve_lineage(
@@ -88,7 +91,7 @@ def _carry_in_run(name: str | None, month: str | None, warehouse: Path) -> Run |
         raise InputError(Fault("--carry-in needs to know the month to plan", "Give --month YYYY-MM"))
     if name == AUTO:
         return _latest_of(month_before(month), warehouse)
-    run = find_run(warehouse, name)
+    run = find_published(warehouse, name, month_before(month))
     planned = earlier_of(run).settings.month
     if planned is None or month_days(planned) != month_days(month_before(month)):
         problem = f"run {run.id} planned {planned or 'without --month'}, so it does not lead into {month}"
@@ -97,13 +100,12 @@ def _carry_in_run(name: str | None, month: str | None, warehouse: Path) -> Run |
 
 
 def _latest_of(month: str, warehouse: Path) -> Run | None:
-    with reading(warehouse) as connection:
-        run_id = registry.latest_plan(connection, month)
-    return None if run_id is None else Run(warehouse.resolve(), run_id)
+    published = Publications.read(warehouse).of_month(month)
+    return None if published is None else Run(warehouse.resolve(), published.run_id)
 
 
 def _carry_in_warnings(carry_in_id: str | None, settings: Settings, warehouse: Path) -> list[str]:
-    """Warn when last month's latest plan is not carried in, since a leg could then be flown twice."""
+    """Warn when last month's published plan is not carried in, since a leg could then be flown twice."""
     latest = _latest_of(month_before(settings.month), warehouse) if settings.month else None
     if latest is None or latest.id == carry_in_id:
         return []

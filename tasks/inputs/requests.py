@@ -1,7 +1,7 @@
 """The parameters of the flows that plan crews."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -17,7 +17,8 @@ class PlanRequest(BaseModel):
     config: Path | None = None
     flags: dict[str, Any] = Field(default_factory=dict)  # settings that override the file's
     start_from: Path | None = None
-    carry_in: str | None = None  # a run of the month before, or "auto" for its latest if it has one
+    carry_in: str | None = None  # a run of the month before, or "auto" for its published plan if it has one
+    purpose: Literal["publish", "schedule", "carry-in", "what-if"] = "publish"  # a what-if is not published
 
 
 class ReplanRequest(PlanRequest):

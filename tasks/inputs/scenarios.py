@@ -41,7 +41,9 @@ def prepare_scenarios(request: PlanRequest, file: Path) -> list[Scenario]:
     prepare_folder(out, [SCENARIOS_FILE])
     flags = Document(request.flags | ({"rules": {"extends": rules}} if (rules := request.flags.get("rules")) else {}))
     requests = {
-        name: request.model_copy(update={"flags": variant.over(flags).data | {"out": str(out / name)}})
+        name: request.model_copy(
+            update={"flags": variant.over(flags).data | {"out": str(out / name)}, "purpose": "what-if"}
+        )
         for name, variant in variants.items()
     }
     return [Scenario(name, own, read_inputs(own)) for name, own in requests.items()]

@@ -7,6 +7,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 
 from crewplan.records import SearchCallbacks
+from crewplan.settings import Settings
 from tasks.inputs.crew import Inputs
 
 
@@ -19,6 +20,8 @@ class RunContext:
     is_short_of_time: bool = False  # a slow start took much of the time limit
     is_resuming: bool = False  # the run may already have rows for the stages that it passes
     resumed_jobs: set[int] = field(default_factory=set)  # those that went on from a checkpoint
+    settings: Settings | None = None  # of a resumed run, with today's cluster
+    notes: list[str] = field(default_factory=list)  # about files in the inbox that were passed over
 
 
 _current: ContextVar[RunContext | None] = ContextVar("crewplan_run_context", default=None)

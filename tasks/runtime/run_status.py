@@ -22,6 +22,8 @@ def record_run_outcome(run: Run) -> Iterator[None]:
     except WarehouseError as error:
         raise WarehouseError(f"{error}\n{_resume_advice(run)}") from error
     except Exception as error:
+        if interruption := _interruption_behind(error):
+            raise interruption from None
         with suppress(WarehouseError), writing(run.warehouse) as connection:
             registry.finish(connection, run, "failed", f"{type(error).__name__}: {error}")
         if isinstance(error, OSError):
@@ -44,6 +46,17 @@ def reopen(run: Run) -> None:
         if is_reopened:
             registry.release(run)
         raise
+
+
+def _interruption_behind(error: BaseException | None) -> BaseException | None:
+    """The Ctrl-C, SIGTERM or cancellation that a library turned into an error of its own, if that is what happened."""
+    seen = set()
+    while isinstance(error, Exception) and id(error) not in seen:
+        seen.add(id(error))
+        if str(error) == "Query interrupted" and error.__cause__ is None:  # DuckDB may drop what the handler raised
+            return KeyboardInterrupt()
+        error = error.__cause__ or error.__context__
+    return None if isinstance(error, Exception | GeneratorExit) else error
 
 
 def _resume_advice(run: Run) -> str:

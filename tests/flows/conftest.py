@@ -8,7 +8,7 @@ from pathlib import Path
 import duckdb
 import pytest
 
-COMMAND = [sys.executable, "-P", "-c", "import sys; from flows.cli import main; sys.exit(main())"]
+COMMAND = [sys.executable, "-P", "-c", "import sys; from crewplan.__main__ import main; sys.exit(main())"]
 ROOT = Path(__file__).parents[2]
 
 # Two round trips from TPE, the second with a night in Osaka. One id is written to cause trouble.
@@ -74,7 +74,8 @@ def new_desk(tmp_path_factory):
     environment.pop("FORCE_COLOR", None)
 
     def make():
-        desk = Desk(tmp_path_factory.mktemp("desk"), environment)
+        folder = tmp_path_factory.mktemp("desk")
+        desk = Desk(folder, environment | {"PYTHONPATH": f"{folder}{os.pathsep}{ROOT}"})
         desk.write("legs.csv", TIMETABLE)
         desk.write("crewplan.toml", SETTINGS)
         for name in ("tasks", "flows", "warehouse"):

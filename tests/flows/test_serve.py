@@ -5,6 +5,7 @@ import re
 import signal
 import socket
 import time
+import uuid
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -35,11 +36,18 @@ class Served:
     def __init__(self, desk):
         self.desk = desk
         prelude = f"import sys; sys.argv += ['--monthly', {DISTANT!r}, '--replan', {DISTANT!r}]"
-        self.process = desk.start("serve --port 0 --settle 0.2", prelude, PREFECT_RUNNER_POLL_FREQUENCY="1")
+        self.process = desk.start(
+            "serve --port 0 --settle 0.2",
+            prelude,
+            PREFECT_RUNNER_POLL_FREQUENCY="1",
+            PREFECT_SERVER_API_AUTH_STRING="planner:secret",
+        )
         line = self.process.stdout.readline()
         assert line, self.process.stderr.read()
         self.address = re.fullmatch(r"Prefect's UI is at (http://127\.0\.0\.1:\d+)\n", line)[1]
-        self.api = httpx.Client(base_url=f"{self.address}/api", trust_env=False, timeout=120)
+        self.api = httpx.Client(
+            base_url=f"{self.address}/api", auth=("planner", "secret"), trust_env=False, timeout=120
+        )
 
     def ask(self, method, path, **more):
         """A server whose database is busy answers 503, and Prefect's own client then tries again."""
@@ -84,6 +92,27 @@ def test_the_ui_and_both_schedules_are_there(served):
     assert served.api.get("/admin/settings").json()["server"]["analytics_enabled"] is False
 
 
+def test_only_its_own_pages_with_the_secret_are_answered(served):
+    def status(**more):
+        return served.api.post("/deployments/filter", **more).status_code
+
+    assert status(headers={"Origin": served.address}) == 200
+    assert status(auth=None) == 401
+    assert status(headers={"Origin": "http://page.invalid"}) == status(headers={"Host": "page.invalid"}) == 403
+
+
+def test_another_folder_gets_deployments_of_its_own(served, desk):
+    shared = {"PREFECT_API_URL": f"{served.address}/api", "PREFECT_API_AUTH_STRING": "planner:secret"}
+    second = desk.start(
+        "serve", f"import sys; sys.argv += ['--monthly', {DISTANT!r}, '--replan', {DISTANT!r}]", **shared
+    )
+    lines = [second.stdout.readline() for _ in range(2)]
+    second.terminate()
+    desk.finish(second)
+    for name, owner in ((lines[1].split()[0], desk), ("plan-next-month/monthly", served.desk)):
+        assert served.ask("GET", f"/deployments/name/{name}")["parameters"]["office"]["folder"] == str(owner.folder)
+
+
 def test_a_missing_timetable_fails_the_run(served):
     state = served.trigger("plan-next-month/monthly")
     assert state["type"] == "FAILED"
@@ -114,6 +143,36 @@ def test_months_are_planned_joined_and_planned_again_only_when_they_change(serve
     assert state["name"] == "Completed", state
     assert served.legs(NEXT).count("B2") == 2
     assert desk.sql("SELECT month, from_run_id FROM runs WHERE kind = 'replan'") == [(NEXT, second)]
+
+
+def test_runs_are_named_and_tell_their_figures(served):
+    assert {f"plan {THIS}", f"replan {NEXT}"} <= {run["name"] for run in served.ask("POST", "/flow_runs/filter")}
+    assert f"optimise {THIS} CA" in {run["name"] for run in served.ask("POST", "/task_runs/filter")}
+    assert any("CA: 1 pairings, 0 legs uncovered" in line["message"] for line in served.ask("POST", "/logs/filter"))
+    assert {one["data"] for one in served.ask("POST", "/artifacts/filter") if one["type"] == "progress"} == {100}
+
+
+def test_the_shipped_automation_crashes_a_run_whose_heartbeats_stop(served):
+    file = Path(__file__).parents[2] / "deployments" / "automations.yaml"
+    (automation,) = yaml.safe_load(file.read_text())["automations"]
+    automation["trigger"]["within"] = 10  # the least that Prefect allows
+    served.ask("POST", "/automations/", json=automation)
+    flow = served.ask("GET", "/flows/name/replan-on-change")
+    run = served.ask("POST", "/flow_runs/", json={"flow_id": flow["id"], "state": {"type": "RUNNING"}})
+    related = {"prefect.resource.id": f"prefect.flow.{flow['id']}", "prefect.resource.role": "flow"}
+    heartbeat = {
+        "id": str(uuid.uuid4()),
+        "occurred": datetime.now(UTC).isoformat(),
+        "event": "prefect.flow-run.heartbeat",
+        "resource": {"prefect.resource.id": f"prefect.flow-run.{run['id']}"},
+        "related": [related | {"prefect.resource.name": flow["name"]}],
+    }
+    served.api.post("/events", json=[heartbeat]).raise_for_status()
+    for _ in range(120):
+        if (state := served.ask("GET", f"/flow_runs/{run['id']}")["state"]["type"]) != "RUNNING":
+            break
+        time.sleep(0.5)
+    assert state == "CRASHED"
 
 
 def test_ctrl_c_leaves_no_process(served):

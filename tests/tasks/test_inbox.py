@@ -57,6 +57,15 @@ def test_a_partial_file_holds_up_its_month_only(inbox_config):
         settled(inbox_config.inbox_folder, ["2026-05"], 0)
 
 
+def test_an_abandoned_copy_is_not_waited_for(inbox_config):
+    (inbox_config.inbox_folder / "2026-03.csv.part").write_text("half")
+    with use_context(RunContext()) as context:
+        read.read_inbox.fn(inbox_config, "2026-03")
+    assert context.inputs.timetable.legs.height == 2 and "2026-03.csv.part has stopped growing" in context.notes[0]
+    (inbox_config.inbox_folder / "2026-03.csv").unlink()
+    assert "If the copy was abandoned, remove it" in read.read_inbox.fn(inbox_config, "2026-03")
+
+
 def test_a_file_that_changes_while_it_is_read_is_a_transient_fault(inbox_config, monkeypatch):
     def read_half(request):
         request.timetables[0].write_text(LEGS + "A3,TP")

@@ -4,9 +4,11 @@ import json
 import lzma
 from pathlib import Path
 
+import duckdb
 import pytest
 
 from flows.cli import main
+from warehouse.audit.lookup import find_published
 from warehouse.db import migrations
 from warehouse.db.connection import prepare, query, reading
 from warehouse.schema import TABLES
@@ -69,3 +71,32 @@ def test_it_still_verifies_after_a_migration(old, monkeypatch):
     prepare(old)
     assert old.with_name(f"crewplan.format-{len(migrations.STEPS)}-backup.duckdb").read_bytes() == before
     assert main(["verify", "latest"]) == 0
+
+
+@pytest.mark.parametrize(
+    ("sql", "fault"),
+    [
+        (
+            "CREATE OR REPLACE VIEW run_pairings AS SELECT run_id, 1 AS total FROM runs",
+            "run_pairings has been redefined",
+        ),
+        ("DELETE FROM runs WHERE kind = 'plan'", "which this one was built on, has been deleted"),
+        ("DROP TABLE layovers", "layovers"),
+        ("DROP TABLE runs", "runs"),
+    ],
+)
+def test_verify_finds_what_no_artifacts_hash_covers(unmigrated, capsys, sql, fault):
+    with duckdb.connect(unmigrated) as connection:
+        ((replan,),) = connection.execute("SELECT run_id FROM runs WHERE kind = 'replan'").fetchall()
+        connection.execute(sql)
+    assert main(["verify", replan]) == 3
+    assert fault in capsys.readouterr().out
+
+
+def test_its_last_crew_plan_is_the_published_one(old):
+    assert query_one(old, "SELECT run_id FROM runs WHERE kind = 'replan'") == find_published(old, "latest").id
+
+
+def query_one(file, sql):
+    with reading(file) as connection:
+        return query(connection, sql).item()

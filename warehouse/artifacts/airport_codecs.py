@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -18,7 +17,6 @@ from warehouse.artifacts import store
 from warehouse.artifacts.catalog import Frames
 from warehouse.artifacts.codecs import SOURCES, Sources
 from warehouse.artifacts.store import Kind
-from warehouse.audit.lookup import LATEST, find_run
 from warehouse.db.connection import reading
 from warehouse.runs import registry
 from warehouse.runs.registry import Run
@@ -89,15 +87,6 @@ class AirportProblem:
     settings: AirportSettings
     day_id: str
     check_id: str | None
-
-
-def find_crew_run(warehouse: Path, name: str) -> Run:
-    """Find a run as `find_run` does, except that `latest` means the latest run that planned crews."""
-    if name == LATEST:
-        sql = "SELECT run_id FROM runs WHERE kind IN ? ORDER BY started_at DESC LIMIT 1"
-        with reading(warehouse) as connection:
-            (name,) = connection.execute(sql, [list(registry.CREW_KINDS)]).fetchone() or (name,)
-    return find_run(warehouse, name)
 
 
 def sources_of(day: Day) -> Sources:

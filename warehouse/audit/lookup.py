@@ -6,6 +6,7 @@ import polars as pl
 
 from crewplan.errors import Fault, InputError
 from warehouse.db.connection import Connection, query, reading
+from warehouse.runs.publishing import Publications
 from warehouse.runs.registry import Run
 from warehouse.schema import runs as run_tables
 
@@ -17,7 +18,9 @@ def find_run(warehouse: Path, name: str) -> Run:
     """Find the run that `name` means: its id, the start of only one id, or `latest`."""
     with reading(warehouse) as connection:
         ids = [run_id for (run_id,) in connection.execute("SELECT run_id FROM runs ORDER BY started_at").fetchall()]
-    found = ids[-1:] if name == LATEST else [run_id for run_id in ids if name and run_id.startswith(name)]
+        if name == LATEST and ids:
+            name = _latest(connection) or ids[-1]
+    found = [run_id for run_id in ids if name and run_id.startswith(name)]
     if not ids:
         raise InputError(Fault("the warehouse has no runs", "Name another file with --warehouse", str(warehouse)))
     if not found:
@@ -26,6 +29,38 @@ def find_run(warehouse: Path, name: str) -> Run:
         problem = f"{len(found)} runs start with {name}, such as {', '.join(found[-MAX_NAMED:])}"
         raise InputError(Fault(problem, "Give more of the id", str(warehouse)))
     return Run(warehouse.resolve(), found[0])
+
+
+def find_published(warehouse: Path, name: str, month: str | None = None) -> Run:
+    """Find a run as `find_run` does, except that `latest` is the published plan: of `month`, if it has one."""
+    if name != LATEST:
+        return find_run(warehouse, name)
+    published = Publications.read(warehouse)
+    if found := (month and published.of_month(month)) or published.latest():
+        return Run(warehouse.resolve(), found.run_id)
+    remedy = "Plan the month, publish a what-if with `crewplan publish RUN`, or give a run's id"
+    raise InputError(Fault("no crew plan has been published", remedy, str(warehouse)))
+
+
+def find_newest(warehouse: Path, name: str) -> Run:
+    """Find a run as `find_run` does, except that `latest` is the run that started last, even if it is a what-if."""
+    if name == LATEST:
+        with reading(warehouse) as connection:
+            ((newest,),) = connection.execute("SELECT arg_max(run_id, started_at) FROM runs").fetchall()
+        name = newest or name
+    return find_run(warehouse, name)
+
+
+def _latest(connection: Connection) -> str | None:
+    """The run that was started or published last, apart from what-ifs and months that only followed a change."""
+    sql = """
+        SELECT arg_max(run_id, moment) FROM (
+            SELECT run_id, started_at AS moment FROM runs WHERE coalesce(purpose, '') NOT IN ('what-if', 'carry-in')
+            UNION ALL
+            SELECT run_id, published_at FROM publications JOIN runs USING (run_id)
+            WHERE coalesce(purpose, '') <> 'carry-in'
+        )"""
+    return connection.execute(sql).fetchall()[0][0]
 
 
 def uses_sql() -> str:

@@ -6,8 +6,10 @@ from typing import NamedTuple
 from crewplan.errors import Fault, InputError
 from crewplan.report.tables import Block, run_blocks
 from warehouse.audit.diff import crew_changes, shared_changes
+from warehouse.audit.schema_faults import schema_faults
 from warehouse.audit.verify import Verification, recheck_crews, verify_hashes
 from warehouse.db.connection import reading
+from warehouse.db.errors import AlteredWarehouse
 from warehouse.runs import registry
 from warehouse.runs.load import report_of
 from warehouse.runs.registry import Run
@@ -46,6 +48,18 @@ def results(run: Run) -> list[Block]:
 
 
 def verify(run: Run) -> Verification:
+    with reading(run.warehouse) as connection:
+        faults = schema_faults(connection, run.id)
+    try:
+        found = _verify_rows(run)
+    except AlteredWarehouse as error:
+        found = Verification(
+            [] if faults else [str(error)], ["The run's rows cannot all be read, so they were not checked."]
+        )
+    return Verification(faults + found.faults, found.notes)
+
+
+def _verify_rows(run: Run) -> Verification:
     found = verify_hashes(run)
     if not _is_checked(run):
         return Verification(found.faults, [*found.notes, "The run has no result to check."])

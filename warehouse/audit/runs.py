@@ -9,6 +9,7 @@ from crewplan.report.tables import Block, Grid
 from warehouse.audit.lookup import artifacts_of, uses_sql
 from warehouse.db.connection import query, reading
 from warehouse.runs import registry
+from warehouse.runs.publishing import Publications
 from warehouse.runs.registry import Run
 from warehouse.runs.resuming import RESUMABLE
 
@@ -18,7 +19,11 @@ def list_runs(warehouse: Path) -> pl.DataFrame:
     with reading(warehouse) as connection:
         statuses = registry.statuses(connection, warehouse)
         listed = query(connection, _runs_sql())
-    return listed.with_columns(status=pl.Series([statuses[run_id] for run_id in listed["run_id"]], dtype=pl.String))
+        published = [one.run_id for one in Publications(connection).by_month.values()]
+    return listed.with_columns(
+        status=pl.Series([statuses[run_id] for run_id in listed["run_id"]], dtype=pl.String),
+        published=pl.col("run_id").is_in(published),
+    )
 
 
 def runs_table(listed: pl.DataFrame) -> Grid:
@@ -26,7 +31,7 @@ def runs_table(listed: pl.DataFrame) -> Grid:
         (
             row["run_id"],
             row["kind"],
-            row["status"] + (", pruned" if row["pruned"] else ""),
+            ", ".join(filter(None, (row["status"], _standing(row), row["pruned"] and "pruned"))),
             *(row[name] or "" for name in ("month", "rules", "method")),
             _figure(row["seconds"], ",.0f"),
             _figure(row["uncovered"], ","),
@@ -80,6 +85,10 @@ def _stage_table(stages: pl.DataFrame, owned: pl.DataFrame, crews: dict[int, str
     return Grid("Stages", ("Stage", "Job", "Artifact", "Id", "", "Rows", "Seconds"), rows, 5)
 
 
+def _standing(row: dict[str, object]) -> str:
+    return "published" if row["published"] else "what-if" if row["purpose"] == "what-if" else ""
+
+
 def _figure(value: float | None, style: str) -> str:
     return "" if value is None else f"{value:{style}}"
 
@@ -88,6 +97,7 @@ def _runs_sql() -> str:
     return f"""
         SELECT r.run_id, r.kind, r.status, strftime(r.started_at, '%Y-%m-%dT%H:%M:%SZ') AS started_at,
             round(epoch(r.finished_at - r.started_at), 1) AS seconds, r.month, r.rules, r.method, r.from_run_id,
+            r.purpose,
             coalesce(c.objective, a.objective) AS objective,
             if(c.objective IS NULL, NULL, coalesce(u.legs, 0)) AS uncovered,
             r.run_id IN (

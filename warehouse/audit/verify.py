@@ -33,7 +33,7 @@ class Verification:
 def verify_hashes(run: Run) -> Verification:
     with reading(run.warehouse) as connection:
         owned = artifacts_of(connection, run)
-        faults = _seal_faults(connection, run)
+        faults = [*_seal_faults(connection, run), *_lineage_faults(connection, run)]
     for row in owned.to_dicts():
         with reading(run.warehouse) as connection:  # one at a time, so that a run can write in between
             if fault := _artifact_fault(connection, row):
@@ -84,6 +84,23 @@ def _seal_faults(connection: Connection, run: Run) -> list[str]:
     if (is_open and seal is None) or seal == seals.seal_of(connection, run.id):
         return []
     return ["The run's own rows have been altered, in runs, stages or run_warnings."]
+
+
+def _lineage_faults(connection: Connection, run: Run) -> list[str]:
+    """Faults in the runs that this one was built on, however far back."""
+    rows = connection.execute("SELECT run_id, from_run_id, carry_in_run_id FROM runs").fetchall()
+    parents = {run_id: list(filter(None, others)) for run_id, *others in rows}
+    faults, seen, waiting = [], {run.id}, list(parents[run.id])
+    while waiting:
+        if (run_id := waiting.pop()) in seen:
+            continue
+        seen.add(run_id)
+        if run_id not in parents:
+            faults.append(f"Run {run_id}, which this one was built on, has been deleted.")
+        elif _seal_faults(connection, Run(run.warehouse, run_id)):
+            faults.append(f"Run {run_id}, which this one was built on, has been altered.")
+        waiting += parents.get(run_id, ())
+    return faults
 
 
 def _artifact_fault(connection: Connection, row: dict[str, object]) -> str | None:

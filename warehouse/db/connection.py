@@ -17,7 +17,7 @@ import polars as pl
 
 from crewplan.errors import Fault, InputError
 from warehouse.db import migrations
-from warehouse.db.errors import WarehouseError
+from warehouse.db.errors import AlteredWarehouse, WarehouseError
 from warehouse.schema.declare import sql_text
 
 Connection = duckdb.DuckDBPyConnection
@@ -63,14 +63,20 @@ def reading(path: Path) -> Iterator[Connection]:
     with _file_lock:  # closing the file would drop the lock of a thread that has it open
         _check_signature(path)
     with _opened(path, read_only=True) as connection:
-        _show_as_current(connection, path)
-        yield connection
+        try:
+            _show_as_current(connection, path)
+            yield connection
+        except (duckdb.CatalogException, duckdb.BinderException) as error:
+            cause = str(error).splitlines()[0]
+            raise AlteredWarehouse(
+                f"{path}: a table or view was dropped or altered ({cause}). Restore a backup."
+            ) from error
 
 
 @contextmanager
-def writing(path: Path) -> Iterator[Connection]:
+def writing(path: Path, wait_seconds: float | None = None) -> Iterator[Connection]:
     """Yield a connection to a prepared file, in one transaction that commits whole or not at all."""
-    with _opened(path, read_only=False) as connection:
+    with _opened(path, read_only=False, wait_seconds=wait_seconds) as connection:
         _require_current_format(connection, path)
         connection.begin()
         yield connection
@@ -105,11 +111,11 @@ def query(connection: Connection, sql: str, *parameters: object) -> pl.DataFrame
 
 
 @contextmanager
-def _opened(path: Path, read_only: bool) -> Iterator[Connection]:
+def _opened(path: Path, read_only: bool, wait_seconds: float | None = None) -> Iterator[Connection]:
     with _file_lock:
         host = _host()
         try:
-            _attach(host, path, read_only)
+            _attach(host, path, read_only, wait_seconds)
             with closing(host.cursor()) as connection:
                 yield connection.execute("USE warehouse")
             host.execute("DETACH warehouse")
@@ -128,7 +134,7 @@ def _host() -> Connection:
     return duckdb.connect(config=CONFIG)
 
 
-def _attach(host: Connection, path: Path, read_only: bool) -> None:
+def _attach(host: Connection, path: Path, read_only: bool, wait_seconds: float | None = None) -> None:
     options = "READ_ONLY" if read_only else f"STORAGE_VERSION '{STORAGE_VERSION}'"
     started, announced = time.monotonic(), None
     while True:
@@ -141,7 +147,7 @@ def _attach(host: Connection, path: Path, read_only: bool) -> None:
             if not (holder := _lock_holder(str(error))):
                 raise
         waited = time.monotonic() - started
-        if waited >= LOCK_WAIT_SECONDS:
+        if waited >= (LOCK_WAIT_SECONDS if wait_seconds is None else wait_seconds):
             raise WarehouseError(f"{path} is still open in {holder}. Close it there and run the command again.")
         if waited >= QUIET_WAIT_SECONDS and holder != announced:
             log.warning("Waiting for %s, which is open in %s.", path, holder)

@@ -3,3 +3,7 @@
 
 class WarehouseError(RuntimeError):
     """The file stayed locked, or could not be read or written."""
+
+
+class AlteredWarehouse(WarehouseError):
+    """A table, column or view that crewplan made is missing."""

@@ -1,5 +1,6 @@
 """Runs and their stages: the only rows that change once written."""
 
+import json
 import platform
 import secrets
 import sqlite3
@@ -24,6 +25,8 @@ from warehouse.runs import seals
 
 Status = Literal["running", "done", "stopped", "rejected", "failed", "interrupted"]
 RunKind = Literal["plan", "replan", "gates", "runways"]
+# Why a crew run was made: to publish by hand, on a schedule or after a change in the month before, or not to publish.
+Purpose = Literal["publish", "schedule", "carry-in", "what-if"]
 CREW_KINDS = ("plan", "replan")
 Link = Literal[
     "timetable_id",
@@ -71,6 +74,7 @@ class RunRecord:
     carry_in_run_id: str | None
     commitments_id: str | None
     changes_id: str | None
+    purpose: Purpose | None  # None in format 1
 
 
 def new_run(warehouse: Path) -> Run:
@@ -87,6 +91,7 @@ def begin(
     kind: RunKind = "plan",
     from_run_id: str | None = None,
     carry_in_run_id: str | None = None,
+    purpose: Purpose | None = None,
 ) -> None:
     """Insert the run as running, take its lock, and mark any dead runs as interrupted.
 
@@ -105,7 +110,7 @@ def begin(
         "started_at": utc_now(),
         "kind": kind,
         "rules": crews and crews.rules.name,
-        "month": _normalised_month(crews.month) if crews and crews.month else None,
+        "month": normalised_month(crews.month) if crews and crews.month else None,
         "method": getattr(settings, "method", None),
         "seed": getattr(settings, "seed", None),
         "settings": settings.model_dump_json(),
@@ -113,12 +118,29 @@ def begin(
         "flow_run_id": flow_run_id,
         "from_run_id": from_run_id,
         "carry_in_run_id": carry_in_run_id,
+        "purpose": purpose,
     }
     connection.execute(f"INSERT INTO runs ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})", list(row.values()))
 
 
 def link(connection: Connection, run: Run, column: Link, artifact_id: str) -> None:
     connection.execute(f"UPDATE runs SET {column} = ? WHERE run_id = ?", [artifact_id, run.id])
+
+
+def later_in_folder(connection: Connection, run: Run, folder: Path) -> str | None:
+    """The id of a run that wrote a result to the folder after this one started."""
+    sql = """
+        SELECT run_id, settings FROM runs
+        WHERE status IN ('done', 'stopped') AND finished_at > (SELECT started_at FROM runs WHERE run_id = ?)"""
+    rows = connection.execute(sql, [run.id]).fetchall()
+    return next((run_id for run_id, settings in rows if json.loads(settings).get("out") == str(folder)), None)
+
+
+def redirect(connection: Connection, run: Run, folder: Path, purpose: Purpose | None) -> None:
+    """Give a run that is under way another output folder and purpose."""
+    ((stored,),) = connection.execute("SELECT settings FROM runs WHERE run_id = ?", [run.id]).fetchall()
+    settings = json.dumps(json.loads(stored) | {"out": str(folder)})
+    connection.execute("UPDATE runs SET settings = ?, purpose = ? WHERE run_id = ?", [settings, purpose, run.id])
 
 
 def finish(connection: Connection, run: Run, status: Status, message: str | None = None) -> None:
@@ -158,15 +180,6 @@ def read(connection: Connection, run: Run) -> RunRecord:
     sql = f"SELECT {', '.join(RunRecord.__annotations__)} FROM runs WHERE run_id = ?"
     ((status, started_at, settings, *links),) = connection.execute(sql, [run.id]).fetchall()
     return RunRecord(_true_status(run, status), started_at, Settings.model_validate_json(settings), *links)
-
-
-def latest_plan(connection: Connection, month: str) -> str | None:
-    """The id of the month's last run that ended with a legal crew plan."""
-    sql = """
-        SELECT run_id FROM runs WHERE month = ? AND plan_id IS NOT NULL AND status IN ('done', 'stopped')
-        ORDER BY started_at DESC LIMIT 1"""
-    rows = connection.execute(sql, [_normalised_month(month)]).fetchall()
-    return rows[0][0] if rows else None
 
 
 def add_stage(
@@ -212,7 +225,7 @@ def warnings(connection: Connection, run: Run) -> list[str]:
     return [warning for (warning,) in connection.execute(sql, [run.id]).fetchall()]
 
 
-def _normalised_month(month: str) -> str:
+def normalised_month(month: str) -> str:
     return day_text(month_days(month)[0])[:7]
 
 

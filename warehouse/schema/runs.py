@@ -37,7 +37,7 @@ TABLES = (
         ("check_id", "VARCHAR", "The artifact of its plan's check, final or rejected."),
         ("changes_id", "VARCHAR", "The `changes` artifact of a re-plan."),
         ("seal", "VARCHAR", "SHA-256 of this row, its stages and its warnings, taken when the run ended."),
-        ("purpose", "VARCHAR", "publish, schedule, follow (a change in the month before) or what-if.", 2),
+        ("purpose", "VARCHAR", "publish, schedule, carry-in (the month before changed) or what-if.", 2),
     ),
     table(
         "publications",

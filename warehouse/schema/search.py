@@ -22,7 +22,7 @@ PARTS = {
             (
                 "purpose",
                 "VARCHAR",
-                "plan, copy (of an earlier rank's), probe (would taken seats help?), give way or settle.",
+                "plan, follow or copy (an earlier rank), probe (would taken seats help?), give way or settle.",
             ),
             ("duties_fleet", "VARCHAR", "The fleet of the first crew that has the same duties."),
             ("duties_rank", "VARCHAR", "That crew's rank."),
@@ -51,7 +51,7 @@ PARTS = {
         part(
             "duty_sets",
             "A row for each set of duties.",
-            ("is_complete", "BOOLEAN", "False when there were too many and only the best were kept."),
+            ("is_complete", "BOOLEAN", "False when there were too many to list. The pool then holds others too."),
         ),
         part("duties", "Leg sequences that are a legal duty with some choice of deadheads.", LEGS, number="duty"),
     ),

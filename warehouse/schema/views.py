@@ -113,5 +113,13 @@ VIEWS = (
         "Earlier pairings that a run found illegal.",
         _of_run("broken_pairings", "commitments_id"),
     ),
+    View(
+        "published_plans",
+        "Each month's published plan. A run from before format 2 is listed only once it is published again.",
+        """
+        SELECT r.month, p.* FROM publications p JOIN runs r USING (run_id)
+        QUALIFY row_number() OVER (PARTITION BY r.month ORDER BY p.published_at DESC) = 1""",
+        since=2,
+    ),
     *airport.VIEWS,
 )
