@@ -14,7 +14,8 @@ from crewplan.optimize.parallel.batches import run_in_threads
 from crewplan.optimize.parallel.workers import Workers
 from crewplan.records import Progress
 from crewplan.report.files import replace_file
-from crewplan.report.scenarios import SCENARIOS_FILE, comparison, comparison_blocks
+from crewplan.report.html.scenarios import scenarios_html
+from crewplan.report.scenarios import SCENARIOS_FILE, SCENARIOS_PAGE, comparison, comparison_blocks
 from crewplan.report.tables import markdown
 from flows.plan import plan_flow
 from tasks.dask.select import using, workers_for
@@ -39,7 +40,9 @@ def scenarios_flow(request: PlanRequest, file: Path) -> dict[str, Run]:
         )
     runs = {scenario.name: runs[scenario.name] for scenario in scenarios if scenario.name in runs}
     if runs:
-        table = comparison({name: report_of(run) for name, run in runs.items()})
+        reports = {name: report_of(run) for name, run in runs.items()}
+        table = comparison(reports)
+        replace_file(table_file(scenarios).with_name(SCENARIOS_PAGE), scenarios_html(reports))
         replace_file(table_file(scenarios), csv_text(table))
         create_markdown_artifact(markdown(comparison_blocks(table)), key="crewplan-scenarios")
     return runs

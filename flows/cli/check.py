@@ -31,12 +31,13 @@ def check(
     from crewplan.checker.plan import check as check_plan
     from crewplan.report.summary import check_summary, summary_json
     from crewplan.report.tables import check_blocks
-    from flows.cli.output import print_blocks, print_warnings
+    from flows.cli.output import print_blocks, print_notes, print_warnings
     from tasks.inputs.crew import read_problem
 
     flags = flags or RuleFlags()
     legs, settings = read_problem(timetable, flags.config, flags.overrides())
     checked = check_plan(plan, legs, settings)
+    print_notes(legs.account)
     print_warnings((*legs.warnings, *checked.warnings))
     if json:
         print(summary_json(check_summary(checked, legs, settings)), end="")

@@ -60,11 +60,12 @@ def timetable(files: Files, /, *, flags: ReadFlags | None = None) -> int:
     """
     from crewplan.report.text import printable
     from crewplan.timetable import timetable_csv
-    from flows.cli.output import print_warnings
+    from flows.cli.output import print_notes, print_warnings
     from tasks.inputs.crew import read_legs
 
     flags = flags or ReadFlags()
     legs = read_legs(files, flags.config, flags.overrides())
+    print_notes(legs.account)
     print_warnings(legs.warnings)
     text = timetable_csv(legs)
     if sys.stdout.isatty():

@@ -13,10 +13,10 @@ from pathlib import Path
 from crewplan.errors import InputError
 from crewplan.records import SearchCallbacks
 from crewplan.report.files import prepare_folder
-from crewplan.report.scenarios import comparison, comparison_blocks
+from crewplan.report.scenarios import SCENARIOS_PAGE, comparison, comparison_blocks
 from flows.cli import DONE, FAILED, INCOMPLETE, STARTED
 from flows.cli.check import exit_status
-from flows.cli.output import print_blocks, print_report, print_warnings, terminal
+from flows.cli.output import print_blocks, print_notes, print_report, print_warnings, terminal
 from flows.cli.progress import Display
 from flows.server.client import Server
 from tasks.dask.probe import check_scheduler
@@ -45,6 +45,7 @@ def run_plan(server: Server, request: PlanRequest) -> int:
     """
     with Display(terminal(stderr=True), STARTED) as display:
         inputs = read_inputs(request)
+        print_notes(inputs.timetable.account)
         print_warnings(inputs.timetable.warnings)
         with _flow_context(server, display, inputs.settings.method, inputs):
             run = run_request(request)
@@ -88,6 +89,7 @@ def run_scenarios(server: Server, request: PlanRequest, file: Path) -> int:
     with Display(terminal(stderr=True), STARTED) as display:
         scenarios = prepare_scenarios(request, file)
         warned = scenarios[0].inputs.timetable.warnings
+        print_notes(scenarios[0].inputs.timetable.account)
         print_warnings(warned)
         with without_garbage_collection():
             load_kernels(display, compile_crew_kernels)
@@ -104,7 +106,7 @@ def run_scenarios(server: Server, request: PlanRequest, file: Path) -> int:
         f"{name}: {text}" for name, report in reports.items() for text in report.warnings if text not in warned
     )
     if reports:
-        wrote = f"Wrote {table_file(scenarios)}, and each scenario's plan in a folder of its name beside it."
+        wrote = f"Wrote {table_file(scenarios)} and {SCENARIOS_PAGE}, and each scenario's plan in a folder beside them."
         carried = {
             f"The carry-in is from run {one.carry_in_run_id}." for one in reports.values() if one.carry_in_run_id
         }

@@ -8,7 +8,7 @@ from crewplan.checker.settings_fit import fit_settings
 from crewplan.errors import Fault, InputError
 from crewplan.files.toml import Document
 from crewplan.report.files import prepare_folder
-from crewplan.report.scenarios import SCENARIOS_FILE
+from crewplan.report.scenarios import SCENARIOS_FILE, SCENARIOS_PAGE
 from crewplan.settings.file import load_settings, load_without_crews
 from crewplan.settings.scenarios import read_scenarios
 from tasks.inputs.crew import DEFAULT_OUT, Inputs, config_file, read_inputs, read_legs
@@ -38,7 +38,7 @@ def prepare_scenarios(request: PlanRequest, file: Path) -> list[Scenario]:
     if faults:
         raise InputError(*dict.fromkeys(faults))
     out = Path(load_without_crews(config, **request.flags).out or DEFAULT_OUT).expanduser()
-    prepare_folder(out, [SCENARIOS_FILE])
+    prepare_folder(out, [SCENARIOS_FILE, SCENARIOS_PAGE])
     flags = Document(request.flags | ({"rules": {"extends": rules}} if (rules := request.flags.get("rules")) else {}))
     requests = {
         name: request.model_copy(
