@@ -1,6 +1,7 @@
 """Excel and OpenDocument workbooks."""
 
 import io
+import posixpath
 import re
 import zipfile
 import zlib
@@ -98,7 +99,7 @@ def _merges(archive: zipfile.ZipFile, sheet: str) -> list[Merge]:
     links = [link for entry in entries("xl/workbook.xml") if entry.get("name") == sheet for link in entry.items()]
     ids = {value for key, value in links if key.endswith("}id")}
     target = next(entry["Target"] for entry in entries("xl/_rels/workbook.xml.rels") if entry.get("Id") in ids)
-    part = parts[(target[1:] if target.startswith("/") else f"xl/{target}").lower()]
+    part = parts[posixpath.normpath(posixpath.join("/xl", target)).lstrip("/").lower()]
     ranges = (found for chunk in _xml_chunks(archive, part) for found in _MERGE.findall(chunk))
     return [(_column_number(left.decode()) - 1, int(top) - 1, int(low) - 1) for left, top, low in ranges if top != low]
 

@@ -17,9 +17,10 @@ DATED = "from,to,std,sta,date,{}\nORD,DEN,0800,1000,02MAR26,{}\nDEN,ORD,1200,140
         (PATTERN, ("Ende", "03MAR26", "02MAR26"), "valid_to", [2, 2, 3]),
         (PATTERN, ("Q", "46084", "46083"), "valid_to", [2, 2, 3]),
         (PATTERN, ("Päivät", "..3....", "...4..."), "days", [4, 5, 11, 12, 18, 19, 25, 26]),
+        (DATED, ("Bis", "03MAR26", "02MAR26"), "valid_to", [2, 2, 3]),
         (DATED, ("Remarks", "", "Cancelled"), "status", [2]),
         (DATED, ("Peruttu", "0", "1"), "cancelled", [2]),
-        (DATED, ("Q", "", "+1"), "departure_days", [2, 3]),
+        (DATED, ("Q", "0", "+1"), "departure_days", [2, 3]),
         (DATED, ("Vehicle", "Jet", "Truck"), "service_type", [2]),
         (DATED, ("Dup marker", "N", "Y"), "codeshare", [2, 2]),
     ],
@@ -46,6 +47,10 @@ def test_a_column_that_could_matter_is_named_then_mapped_or_dismissed(read, faul
 )
 def test_other_columns_pass(read, cells):
     assert read(PATTERN.format(*cells), "utc", "2026-03").legs.height == 60
+
+
+def test_dates_of_exceptions_are_not_passed_over(faults):
+    assert "does not operate" in faults(PATTERN.format("Except", "09MAR26", ""), times="utc")[0].problem
 
 
 def test_weekday_columns_in_any_language_can_be_mapped(read, faults):

@@ -12,8 +12,8 @@ MAX_SEATS = 1000  # on a leg: more than any airliner has
 MAX_NAME = 200  # characters; longer text is a note or a damaged cell
 _NOTHING = ("-", "--", "N/A", "NULL")
 _SPREADSHEET_ERROR = r"^#(N/A|[A-Z/0]+[!?]|#+)$"
-_TRUTHS = dict.fromkeys(("TRUE", "T", "YES", "Y", "X", "1", "1.0", "WAHR", "VRAI"), True)
-_TRUTHS |= dict.fromkeys(("FALSE", "F", "NO", "N", "-", "0", "0.0", "FALSCH", "FAUX"), False)
+_TRUTHS = dict.fromkeys(("TRUE", "T", "YES", "Y", "X", "1", "WAHR", "VRAI", "JA", "OUI", "SIM", "\N{CHECK MARK}"), True)
+_TRUTHS |= dict.fromkeys(("FALSE", "F", "NO", "N", "-", "0", "FALSCH", "FAUX", "NEIN", "NON", "NÃO"), False)
 
 
 def read_details(cells: Cells) -> pl.DataFrame:
@@ -63,6 +63,7 @@ def read_details(cells: Cells) -> pl.DataFrame:
 
 def parse_truth(text: str) -> bool:
     """Parse yes or no, in the ways that spreadsheets write them."""
+    text = re.sub(r"^([01])(?:[.,]0+)?(?:E\+?00?)?$", r"\1", text)
     if text.removesuffix(".") not in _TRUTHS:
         raise BadCellError(f"{quoted(text)} is neither true nor false", "Write true or false")
     return _TRUTHS[text.removesuffix(".")]

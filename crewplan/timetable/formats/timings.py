@@ -138,11 +138,7 @@ def _with_composed_columns(cells: Cells) -> Cells:
 
 
 def _day_mark(text: str, number: int) -> str:
-    is_named = (
-        text == str(number)
-        or weekdays.NAMES[number - 1].startswith(text)
-        or text.lower() in weekdays.HEADERS[number - 1]
-    )
+    is_named = text == str(number) or weekdays.NAMES[number - 1].startswith(text)
     return str(number) if is_named or (text != "." and parse_truth(text)) else "."
 
 

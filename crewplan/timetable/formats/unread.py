@@ -4,6 +4,7 @@ A pattern with no days flies daily, one with no period never ends, a time is on 
 operate. Each is right only if none of the unread columns says otherwise.
 """
 
+import json
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping
@@ -21,7 +22,7 @@ from crewplan.timetable.parse.weekdays import parse_weekdays
 _HARMLESS = re.compile(
     r"\b(term|terminal|gate|stand|stops?|crew|cabin|pax|passengers?|seats?|class|capacity|config\w*|meals?|wi ?fi|etops"
     r"|intl?|international|domestic|diver\w+|delay\w*|seq\w*|snr|legs?|sector|version|rev|revision|quarter|distance"
-    r"|miles|km|price|fare|cost|payload|weight|priority|line|row|index|rotation|created|updated|modified|printed"
+    r"|miles|km|price|fare|cost|payload|load|fuel|cargo|weight|priority|line|row|index|rotation|created|updated|modified|printed"
     r"|exported|issued|published|loaded|block|duration|elapsed)\b"
 )
 _DAYS_HEADER = r"days?\b|freq|\bdow\b|\bdoop\b|week|pattern|tage?\b|\bdias?\b|jours?\b|giorni|smtwtfs|mtwtfss"
@@ -31,11 +32,14 @@ _PERIOD_HEADER = (
 )
 _LATER_HEADER = r"\b[ad]dc\b|overnight|midnight|\b(day|date)s? ?(ch|off|var|diff|shift|adj|ind)|(dep|arr|next)\w* ?day"
 _CANCELLED_HEADER = r"cancel|\b(cnl|cxl|canx|cnx)|annul|storn|suspend"
+_EXCEPTIONS_HEADER = r"except|exclu|blackout|\b(not|non|no) ?(op|fl)"
+_TIME_OF_DAY = re.compile(r"(?<![0-9:])(?!00:00)[0-9]{1,2}:[0-9]{2}")
 _CODESHARE_HEADER = r"code ?sh|\bdup|operat(ed|ing|or)|marketing|\bcs\b"
-_DAY_AND_MONTH = r"[0-9]{1,2}[- ]?(JAN|FEB|MAR|APR|MAY|JUN|JUL|AUG|SEP|OCT|NOV|DEC)[A-Z]*|[0-9]{1,2}[./][0-9]{1,2}\."
+_DAY_AND_MONTH = r"[0-9]{1,2}[- ]?(JAN|FEB|MAR|APR|MAY|JUN|JUL|AUG|SEP|OCT|NOV|DEC)[A-Z]*|[0-9]{1,2}[./][0-9]{1,2}\.$"
 _SOME_DATE = re.compile(rf"{WEEKDAY_PREFIX}(?:{DATE}|{_DAY_AND_MONTH}|[0-9]{{1,2}}/[0-9]{{1,2}})(?![0-9A-SU-Z])")
 _NO = {"0", "N", "NO", "F", "FALSE", "-", ".", "NEIN", "NON", "NAO", "NÃO", "FALSCH", "FAUX"}
 _YES = {"1", "Y", "YES", "T", "TRUE", "X", "*", "✓", "✔", "J", "JA", "O", "OUI", "S", "SI", "SÍ", "SIM", "WAHR", "VRAI"}
+_SIGNED_DAYS = {"+1", "+2", "-1", "(+1)", "+ 1", "+0"}
 _WORKING_WEEK = 5  # this many columns of marks side by side are taken for weekdays
 
 
@@ -94,7 +98,13 @@ def check_unread(table: Table, headers: Mapping[str, str], options: ReadOptions)
         columns = [column for column in columns if column not in marks]
     has_pattern = not is_dated or ("days" in headers and any(table.frame[headers["days"]].str.contains(r"\d.*\d")))
     for column in columns:
-        for fields, what in _suspicions(column, is_dated=is_dated, has_pattern=has_pattern):
+        if not is_dated and column.is_headed(_EXCEPTIONS_HEADER) and not column.is_all_no:
+            problem = "this column is not read, but could list dates on which a flight does not operate"
+            remedy = f"If it does, split the periods around them. Then set {_dismissal(column)} under [timetable]"
+            faults.append(Fault(problem, remedy, table.file, table.header.row or None, column.header))
+            continue
+        is_known = column.header in table.frame  # such as the same date on another clock
+        for fields, what in _suspicions(column, is_dated=is_dated, has_pattern=has_pattern, is_known=is_known):
             if open_fields := [field for field in fields if field not in settled and not _is_implied(field, settled)]:
                 faults.append(_fault(table, column, open_fields, what))
                 break
@@ -120,7 +130,9 @@ def _is_implied(field: str, settled: set[str]) -> bool:
     return field.startswith("valid") and "period" in settled
 
 
-def _suspicions(column: _Unread, *, is_dated: bool, has_pattern: bool) -> Iterator[tuple[tuple[str, ...], str]]:
+def _suspicions(
+    column: _Unread, *, is_dated: bool, has_pattern: bool, is_known: bool
+) -> Iterator[tuple[tuple[str, ...], str]]:
     """Each thing that the column could hold, likeliest first, with the columns of ours that it could be."""
     cells = set(column.cells)
     if any(re.search(rf"\b(?:{CANCELLED})\b", cell) for cell in cells):
@@ -134,10 +146,12 @@ def _suspicions(column: _Unread, *, is_dated: bool, has_pattern: bool) -> Iterat
             yield ("cancelled",), "mark cancelled flights"
         if column.is_headed(_CODESHARE_HEADER) and not column.is_headed(_DAYS_HEADER):
             yield ("codeshare", "operator"), "mark codeshares"
-        if column.is_headed(_LATER_HEADER) or column.mostly(re.compile(r"[+-] ?[12]").fullmatch):
+        if column.is_headed(_LATER_HEADER) or (cells <= _SIGNED_DAYS | {"0"} and not column.is_harmless):
             yield ("departure_days", "arrival_days"), "move a time to another day"
     if has_pattern and (column.mostly(_is_date) or (column.is_headed(_PERIOD_HEADER) and not column.is_harmless)):
         yield ("date", "valid_from", "valid_to")[is_dated:], "say on which dates a flight operates"
+    if is_dated and not is_known and column.mostly(lambda cell: _is_date(cell) and not _TIME_OF_DAY.search(cell)):
+        yield ("valid_to", "arrival_date"), "end a period that starts on the row's date, or date the arrival"
     if not is_dated:
         if column.is_headed(r"fortnight|bi ?weekly|\bweeks\b|freq\w* rate") and cells != {"1"}:
             yield ("every_weeks",), "say in which weeks a flight operates"
@@ -169,7 +183,7 @@ def _weekday_marks(columns: list[_Unread]) -> list[_Unread]:
 def _is_date(cell: str) -> bool:
     if cell.isdigit():  # a serial number or a date without marks, unlike most other numbers
         return bool(
-            re.fullmatch(r"[345][0-9]{4}|20[0-9]{6}|[0-3][0-9][0-3][0-9]20[0-9]{2}|[23][0-9][01][0-9]{3}", cell)
+            re.fullmatch(r"4[3-9][0-9]{3}|20[0-9]{6}|[0-3][0-9][0-3][0-9]20[0-9]{2}|[23][0-9][01][0-9]{3}", cell)
         )
     return bool(_SOME_DATE.match(cell))
 
@@ -184,11 +198,14 @@ def _is_weekdays(cell: str) -> bool:
         return bool(re.fullmatch(r"(?=.*\w)(?=.*[._-].*[._-])[A-Z1-7._-]{7}", cell))  # another language's initials
 
 
+def _dismissal(column: _Unread) -> str:
+    return f"ignore_columns = [{json.dumps(column.header, ensure_ascii=False)}]"
+
+
 def _fault(table: Table, column: _Unread, fields: list[str], what: str) -> Fault:
     problem = f"this column is not read, but could {what}: it holds {some(map(quoted, column.cells), 3)}"
-    others = f" (or {' or '.join(f'columns.{field}' for field in fields[1:])})" if fields[1:] else ""
-    remedy = (
-        f"If it does, set {setting(f'columns.{fields[0]}', column.header)}{others}. "
-        f'If not, set ignore_columns = ["{column.header}"] there'
-    )
+    name = f"columns.{fields[0]}"
+    if fields[1:]:
+        name = f"whichever fits of {', '.join(f'columns.{field}' for field in fields)}, as in {name}"
+    remedy = f"If it does, set {setting(name, column.header)}. If not, set {_dismissal(column)} there"
     return Fault(problem, remedy, table.file, table.header.row or None, column.header)
