@@ -10,6 +10,7 @@ from crewplan.errors import Fault, InputError
 
 HEADER_ROWS = 100  # rows searched for a header, which leaves room for any titles above it
 MAX_ROWS = 2_000_000  # in a table; about twice what a spreadsheet holds, and it bounds memory
+_SURE_NAMES = 6  # a row of so many names, all known, ends the search
 ROW = "#row"  # the column of row numbers, as a spreadsheet shows them
 
 
@@ -50,6 +51,8 @@ def find_header(rows: Sequence[Sequence[str | None]], keys: Collection[str]) -> 
         if stacked := _stacked(above, names, keys):
             num_known = len({key for key in map(header_key, stacked) if key in keys})
             best = max(Header(number, stacked, num_known, tuple(titles[:-1])), best, key=lambda found: found.rank)
+        if best.row < number and best.num_known == len(best.names) >= _SURE_NAMES:
+            break
         above = names
         if any(names):
             titles.append(" ".join(filter(None, names)))

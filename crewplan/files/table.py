@@ -19,7 +19,8 @@ from crewplan.files.workbook import is_workbook, read_sheets
 __all__ = ["ROW", "Table", "header_key", "parse_table", "read_table", "table_from_frame"]
 
 _PADDING = " \t\r\n\0\x1a\u00a0\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
-_EMPTY = ("", "N/A", "n/a", "N/a", "N.A.", "n.a.")  # not NA, which is an airline's code
+# NA is not among them, as it is an airline's code.
+_EMPTY = pl.lit(pl.Series(["", "N/A", "n/a", "N/a", "N.A.", "n.a."])).implode()
 _TOTAL = r"(?i)^(grand |sub-?)?(totals?|sum|summe|gesamt|totale|totaal)\b[\w ]{0,20}:?$"
 _FIGURE = r"^(\p{Sc}|[A-Z]{3} )? ?[-+]?[0-9][0-9.,: ]*(\p{Sc}|%| \p{L}+)?$"
 _MAX_DISTINCT = 500  # different cells of a column that are enough to tell what it holds
@@ -52,7 +53,7 @@ class Table:
             name: columns[name].unique(maintain_order=True).head(_MAX_DISTINCT) for name in names if name in columns
         }
         return {
-            name: cells.to_frame("cell").select(_trimmed(pl.col("cell"))).to_series().to_list()
+            name: cells.to_frame("cell").select(_trimmed(pl.col("cell").cast(pl.String))).to_series().to_list()
             for name, cells in firsts.items()
         }
 
@@ -168,7 +169,11 @@ def _only_sheet(
 
 def _typed_cells(names: list[str], frame: pl.DataFrame, keys: Collection[str]) -> tuple[Header, pl.DataFrame]:
     header = Header(0, tuple(names), sum(header_key(name) in keys for name in names))
-    body = pl.DataFrame([_as_text(column).alias(str(names.index(column.name))) for column in frame])
+    # Whole numbers are left as they are, which tells `_table` that they need no trimming.
+    cells = (column if column.dtype.is_integer() else _as_text(column) for column in frame)
+    body = pl.DataFrame(
+        [column.alias(str(names.index(name))) for column, name in zip(cells, frame.columns, strict=True)]
+    )
     return header, body.with_row_index(ROW, 1)
 
 
@@ -191,7 +196,9 @@ def _as_text(column: pl.Series) -> pl.Series:
 
 def _table(file: str, header: Header, body: pl.DataFrame, keys: Collection[str], only: Collection[str] | None) -> Table:
     positions = header.positions(only)
-    body = body.select(pl.col(ROW).cast(pl.Int64), *(_trimmed(pl.col(str(at))) for at in positions))
+    numbers = {name for name, kind in body.schema.items() if kind.is_integer()}
+    texts = (pl.col(at).cast(pl.String) if at in numbers else _trimmed(pl.col(at)) for at in map(str, positions))
+    body = body.select(pl.col(ROW).cast(pl.Int64), *texts)
     if positions:
         is_blank = pl.all_horizontal(pl.col(str(at)).is_null() for at in positions)
         is_header_again = pl.all_horizontal(pl.col(str(at)).eq_missing(header.names[at]) for at in positions)

@@ -58,7 +58,7 @@ def group_fleets(timetable: Timetable, groups: FleetGroups) -> Timetable:
 def fleet_warnings(timetable: Timetable, groups: FleetGroups | None = None) -> list[str]:
     """The warnings that depend on how the legs are divided into fleets."""
     findings = FaultLog()
-    legs = timetable.legs.filter(timetable.is_planned)
+    legs = timetable.legs.select("fleet", "origin", "destination", "deadhead_only").filter(timetable.is_planned)
     warn_of_imbalance(legs, findings)
     fleets = legs["fleet"].unique().sort().to_list()
     if "" in fleets and len(fleets) > 1:

@@ -188,6 +188,8 @@ class _Reader:
         parts = [part for part in map(self.findings.without_skipped, parts) if part.height]
         if not parts:
             self._raise_any()
+            if left_out := ", ".join(f"{number:,} {why}" for why, number in self.findings.left_out.items()):
+                raise InputError(Fault(f"there are no legs but rows left out: {left_out}", "Add a flight", files[0]))
             raise InputError(*(Fault("there are no legs", "Add a row for each leg", file, 2) for file in files))
         is_extra = pl.col("source_file").is_in(self.options.deadhead_files)
         services = pl.concat(parts, rechunk=True).with_row_index("service")

@@ -49,6 +49,11 @@ def test_other_columns_pass(read, cells):
     assert read(PATTERN.format(*cells), "utc", "2026-03").legs.height == 60
 
 
+def test_weekday_columns_may_be_marked_with_their_own_initials(read):
+    text = "from,to,std,sta,period,Lun,Mar,Mer,Jeu,Ven,Sam,Dim\nORD,DEN,0800,1000,02MAR26-08MAR26,N,M,,,0,S,D"
+    assert days(read(text, "utc")) == [3, 7, 8]
+
+
 def test_dates_of_exceptions_are_not_passed_over(faults):
     assert "does not operate" in faults(PATTERN.format("Except", "09MAR26", ""), times="utc")[0].problem
 

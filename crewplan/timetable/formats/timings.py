@@ -138,7 +138,7 @@ def _with_composed_columns(cells: Cells) -> Cells:
 
 
 def _day_mark(text: str, number: int) -> str:
-    is_named = text == str(number) or weekdays.NAMES[number - 1].startswith(text)
+    is_named = text == str(number) or any(name.startswith(text.lower()) for name in weekdays.HEADERS[number - 1])
     return str(number) if is_named or (text != "." and parse_truth(text)) else "."
 
 
