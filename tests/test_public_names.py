@@ -108,7 +108,7 @@ def test_rules_and_settings(folder):
     from crewplan.rules import PRESETS, RuleSet, load_rules
     from crewplan.settings_file import load_settings
 
-    assert PRESETS == ("gerad", "cargo", "shgm", "far117", "easa")
+    assert PRESETS[:5] == ("gerad", "cargo", "shgm", "far117", "easa")
     for name in PRESETS:
         assert isinstance(load_rules(name), RuleSet)
         assert (files("crewplan.rules") / "presets" / f"{name}.toml").is_file()

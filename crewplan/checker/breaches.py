@@ -12,6 +12,12 @@ _COUNTS = {
     "fdp.extended_range.local_nights": "Local nights of rest after an extended-range duty",
     "nights.max_in_row": "Night duties in a row",
     "nights.max_sectors_in_row": "Legs operated in one of several night duties in a row",
+    "nights.nap.max_in_row": "Night duties in a row, each with a nap",
+    "fdp.planned_extension.max_uses": "Planned extensions in one window",
+    "rest.home_nights": "Local nights at base after crossing time zones",
+    "rest.home_nights.between_directions": "Local nights at base between an eastward and a westward rotation",
+    "rest.long_trip.nights": "Physiological nights at base after a long trip to another theater",
+    "disruptive.nights_at_base": "Local nights at base between a late finish or night duty and an early start",
     "pairing.max_duties": "Duties in the pairing",
     "pairing.max_days": "Calendar days of the pairing",
     "deadhead.max_in_row": "Deadheads in a row",
@@ -28,6 +34,9 @@ _LENGTHS = {
     "fdp.unknown_limits": "Flight duty period while not acclimated",
     "fdp.augmented": "Augmented flight duty period",
     "fdp.extended_range": "Extended-range flight duty period",
+    "fdp.split_duty": "Flight duty period of a split duty",
+    "fdp.planned_extension": "Flight duty period with a planned extension",
+    "fdp.planned_extension.extra_rest": "Rest after a planned extension",
     "fdp.block_table": "Block in the duty",
     "fdp.augmented.max_block": "Block in the augmented duty",
     "fdp.extended_range.rest": "Rest after an extended-range duty",
@@ -42,9 +51,29 @@ _LENGTHS = {
     "rest.after_augmented": "Rest after an augmented duty",
     "rest.after_long_deadhead": "Rest after a long deadhead",
     "rest.long_flight": "Longest rest between a long flight and the pairing's end",
+    "rest.long_trip": "Rest at base after a long trip to another theater",
+    "rest.at_base_by_block": "Rest at base after this much block away",
+    "rest.after_block": "Rest after this much block in a rolling window",
+    "rest.intervening": "Rest before more flying in the same rolling window",
+    "rest.look_back": "Longest rest in the window before the leg's arrival",
+    "disruptive.weekly_rest": "Time since the last weekly rest, which must be longer after so many disruptive duties",
     "weekly_rest.max_between": "Time since the last weekly rest",
     "pairing.max_minutes": "Time away from base",
 }
+
+# The rules that set a least value: those of `rest` but two, and these.
+_MINIMUMS = (
+    "connection.min",
+    "fdp.extended_range.rest",
+    "fdp.extended_range.local_nights",
+    "fdp.planned_extension.extra_rest",
+    "disruptive.nights_at_base",
+)
+
+
+def is_minimum(rule: str) -> bool:
+    """Whether a rule sets a least value, and not a greatest."""
+    return rule in _MINIMUMS or (rule.startswith("rest.") and rule not in ("rest.max", "rest.at_base_zones"))
 
 
 def subject_of(rule: str) -> str:

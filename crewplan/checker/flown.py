@@ -59,6 +59,7 @@ class Duty:
         self.first, self.last = flown[0][0], flown[-1][0]
         self.operated = [leg for leg, deadhead in flown if not deadhead]
         self.block = sum(leg.block for leg in self.operated)
+        self.pilots = min((leg.pilots for leg in self.operated), default=0)  # the smallest crew
         self.deadheads = len(flown) - len(self.operated)
         self.deadhead_time = sum(leg.block for leg, deadhead in flown if deadhead)
         self.work = self.block + self.deadhead_time / 2
@@ -69,6 +70,10 @@ class Duty:
         self.fdp: int | None = None
         if self.operated:
             self.fdp = self.length if rules.fdp.ends == "release" else self.operated[-1].arrival - self.report
+
+    def has_crew_of(self, sizes: Collection[int]) -> bool:
+        """Whether a rule for these crew sizes covers the duty. One that names no size covers all."""
+        return not sizes or self.pilots in sizes
 
 
 def split_at_rests(flown: Sequence[Flown], rest_from: int) -> list[list[Flown]]:

@@ -12,12 +12,14 @@ from crewplan.checker.flown import Duty, Flown, Pairing, list_legs, split_at_res
 from crewplan.checker.hook import HookCaller
 from crewplan.checker.limits import pairing as pairing_limits
 from crewplan.checker.limits import rest as rest_limits
+from crewplan.checker.limits import windows
 from crewplan.checker.limits.duty import DutyKind, check_duty, classify
+from crewplan.checker.rest_owed import Owed, rests_owed
 from crewplan.checker.settings_fit import fit_settings
 from crewplan.errors import Fault, InputError
 from crewplan.rules.cost_model import RANKS
 from crewplan.settings import Settings
-from crewplan.timetable.model import Timetable
+from crewplan.timetable import Timetable, group_fleets
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,12 +35,15 @@ class Audit:
     kinds: list[DutyKind]  # one a duty
     bodies: list[BodyClock]  # one a duty
     stays: list[Stay]  # one a rest
+    owed: list[Owed]  # one a duty
+    weeks: list[rest_limits.Week]  # one a duty; empty if there is no weekly rest
 
 
 class PairingChecker:
     """Tests the rules that one pairing can break by itself. Cover, seats and base limits are for `check`."""
 
     def __init__(self, timetable: Timetable, settings: Settings) -> None:
+        timetable = group_fleets(timetable, settings.fleet_groups)
         self.settings = fit_settings(settings, timetable)
         self.clocks = Clocks(timetable.airports)
         self._rules = self.settings.rules
@@ -54,20 +59,22 @@ class PairingChecker:
         pairing = Pairing(rank, base, self._in_flown_order(legs, rank), rules, self.settings.bases)
         days = range(clocks.day(base, pairing.report), clocks.day(base, pairing.release) + 1)
         kinds = [classify(duty, rules, clocks) for duty in pairing.duties]
-        bodies = body_clocks(pairing, rules.acclimation, clocks)
+        bodies = body_clocks(pairing, rules, clocks)
+        owed = rests_owed(pairing, kinds, bodies, rules, clocks)
 
         pairing_limits.check_route(pairing.flown, rank, log)
         pairing_limits.check_extent(pairing, len(days), rules.pairing, log)
         for duty, kind, body in zip(pairing.duties, kinds, bodies, strict=True):
             check_duty(duty, kind, body, rules, log)
-        for rest, kind, body in zip(pairing.rests, kinds, bodies, strict=False):
-            rest_limits.check_rest(rest, base, kind, body, rules, clocks, log)
-        self._check_across_duties(pairing, bodies, log)
+        for rest, kind, earned in zip(pairing.rests, kinds, owed, strict=False):
+            rest_limits.check_rest(rest, base, kind, earned, rules.rest, clocks, log)
+        weeks = self._check_long_rests(pairing, bodies, log)
+        self._check_across_duties(pairing, bodies, owed, log)
 
         stays = [hotel_stay(rest, base, rules.costs.money, clocks) for rest in pairing.rests]
         money = money_lines(pairing, len(days), stays, rules.costs.money)
         objective = objective_of(pairing, len(days), money, rules.costs) + self._hook_charge(pairing, log)
-        return Audit(log.breaches, objective, log.limits, pairing, days, money, kinds, bodies, stays)
+        return Audit(log.breaches, objective, log.limits, pairing, days, money, kinds, bodies, stays, owed, weeks)
 
     def is_legal_duty(self, legs: Iterable[tuple[str, bool]], rank: str) -> bool:
         """Whether the legs are one duty that some pairing could hold, with the crew's body clock at its best."""
@@ -97,18 +104,34 @@ class PairingChecker:
             raise InputError(Fault("there are no legs to check", "Give at least one"))
         return flown
 
-    def _check_across_duties(self, pairing: Pairing, bodies: list[BodyClock], log: BreachLog) -> None:
+    def _check_long_rests(self, pairing: Pairing, bodies: list[BodyClock], log: BreachLog) -> list[rest_limits.Week]:
+        rules, clocks, weeks = self._rules, self.clocks, []
+        if rules.rest.long_flight:
+            rest_limits.check_long_flights(pairing, rules.rest.long_flight, log)
+        if rules.rest.home_nights:
+            rest_limits.check_directions(pairing, rules.rest.home_nights, clocks, log)
+        if rules.disruptive:
+            rest_limits.check_early_starts(pairing, bodies, rules.disruptive, clocks, log)
+        if rules.weekly_rest:
+            weeks = list(rest_limits.weeks_of(pairing, bodies, rules.weekly_rest, rules.disruptive, clocks))
+            rest_limits.check_weekly_rest(pairing, weeks, rules.weekly_rest, log)
+        return weeks
+
+    def _check_across_duties(self, pairing: Pairing, bodies: list[BodyClock], owed: list[Owed], log: BreachLog) -> None:
         rules = self._rules
         if pairing.deadheads:
             pairing_limits.check_deadheads(pairing, rules.deadhead, log)
-        if rules.rest.long_flight:
-            rest_limits.check_long_flights(pairing, rules.rest.long_flight, log)
-        if rules.weekly_rest:
-            rest_limits.check_weekly_rest(pairing, rules.weekly_rest, self.clocks, log)
         for rolling in rules.rolling:
-            pairing_limits.check_rolling(pairing, rolling, log)
+            windows.check_rolling(pairing, rolling, log)
+        if rules.rest.look_back:
+            windows.check_look_back(pairing, rules.rest.look_back, log)
+        if rules.rest.intervening:
+            windows.check_intervening_rests(pairing, rules.rest.intervening, log)
+        if rules.fdp.planned_extension:
+            extended = [duty for duty, earned in zip(pairing.duties, owed, strict=True) if earned.is_extended]
+            windows.check_extensions(extended, rules.fdp.planned_extension, log)
         if rules.nights:
-            pairing_limits.check_nights(pairing, bodies, rules.nights, log)
+            pairing_limits.check_nights(pairing, bodies, rules.nights, self.clocks, log)
 
     def _hook_charge(self, pairing: Pairing, log: BreachLog) -> float:
         charge = self._hook.charge(pairing.rank, pairing.base, pairing.flown) if self._hook else 0.0
@@ -131,4 +154,5 @@ class PairingChecker:
             return {self.clocks.time_of_day(duty.first.origin, duty.report)}
         fdp = self._rules.fdp
         tables = (fdp.table, fdp.block_table, *(row.table for row in fdp.augmented))
+        tables += (fdp.planned_extension.table,) if fdp.planned_extension else ()
         return {row.start for table in tables for row in table} or {0}

@@ -1,7 +1,5 @@
 """Checks and prices anyone's plan, in plain Python that shares no logic with the kernels that build pairings."""
 
-import re
-import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -12,18 +10,19 @@ from typing import Any
 import polars as pl
 
 from crewplan.checker import result
+from crewplan.checker.after_pairing import rest_after
 from crewplan.checker.breaches import Breach
 from crewplan.checker.costs import MoneyLines
 from crewplan.checker.flown import Leg
 from crewplan.checker.limits.plan import LegCoverage, ListedPairing, PlanBreach, base_loads, check_base_loads, imbalance
 from crewplan.checker.pairing import Audit, PairingChecker
-from crewplan.checker.plan_file import read_plan, tidy_plan
+from crewplan.checker.plan_file import load_plan
 from crewplan.checker.result import CheckResult, compare_costs
-from crewplan.checker.warnings import cautions, name_some
+from crewplan.checker.warnings import lengths_meant_as_hours
 from crewplan.records import PLAN_SCHEMA
 from crewplan.rules.cost_model import RANKS
 from crewplan.settings import Settings
-from crewplan.timetable import Timetable, resolve_airport
+from crewplan.timetable import Timetable, group_fleets, resolve_airport
 
 __all__ = ["CheckResult", "PairingChecker", "check", "compare_costs"]
 
@@ -39,10 +38,13 @@ def check(
     Without ranks the plan is the captains' alone. With `list_limits` the result also holds each pairing's margin to
     every limit tested. A pairing with one of the timetable's `earlier` legs is checked like any other, but not costed.
     """
+    timetable = group_fleets(timetable, settings.fleet_groups)
     checker = PairingChecker(timetable, settings)
     settings = checker.settings
-    rows = tidy_plan(plan) if isinstance(plan, pl.DataFrame) else read_plan(plan, encoding=settings.timetable.encoding)
+    given = load_plan(plan, timetable, encoding=settings.timetable.encoding)
+    rows = given.rows
     listed, warnings = _list_pairings(rows, timetable)
+    warnings += given.warnings
 
     audited, unpriced, breaches = [], [], []
     for pairing in listed:
@@ -54,7 +56,7 @@ def check(
             found = audit.breaches
         breaches += [PlanBreach(pairing.rank, pairing.pairing_id, breach) for breach in found]
     if unpriced:
-        warnings.append(f"The costs leave out {name_some(unpriced)} with an unknown leg or base.")
+        warnings.append(f"The costs leave out {_name_some(unpriced)} with an unknown leg or base.")
     if absent := sorted(set(settings.rules.crew.rest_facility_by_fleet) - set(timetable.legs["fleet"])):
         warnings.append(f"rest_facility_by_fleet names {', '.join(absent)}, which the timetable does not fly.")
 
@@ -77,8 +79,18 @@ def check(
         base_loads=_frame(loads, result.BASE_LOAD_SCHEMA),
         limits=_frame(((*name[:2], *row) for name, audit in audited for row in audit.limits), result.LIMIT_SCHEMA),
         objective=sum(audit.objective for audit in audits) + excess_charge + imbalance(audits, settings),
-        warnings=(*warnings, *cautions(audited, settings.rules.warn_of, checker.clocks)),
+        warnings=(*warnings, *lengths_meant_as_hours(settings.rules)),
+        rests_owed=_frame(
+            ((*name[:2], *rest_after(audit, settings.rules, checker.clocks)) for name, audit in audited),
+            result.REST_OWED_SCHEMA,
+        ),
     )
+
+
+def _name_some(pairings: Sequence[ListedPairing]) -> str:
+    """Count the pairings and name the first few, as in "5 pairings (CA 1, CA 2, CA 3...)"."""
+    names = ", ".join(f"{pairing.rank} {pairing.pairing_id}" for pairing in pairings[:3])
+    return f"{len(pairings)} pairing{'s' * (len(pairings) > 1)} ({names}{'...' * (len(pairings) > 3)})"
 
 
 def _is_carried(pairing: ListedPairing, timetable: Timetable) -> bool:
@@ -93,10 +105,9 @@ def _without_costs(audit: Audit) -> Audit:
 def _list_pairings(rows: pl.DataFrame, timetable: Timetable) -> tuple[list[ListedPairing], list[str]]:
     """The plan's pairings, spelt as the timetable spells bases and legs, and what had to be assumed."""
     airport = cache(lambda code: resolve_airport(timetable, code) or code)
-    respelt = _respellings(set(rows["leg_id"]), set(timetable.legs["leg_id"]))
     legs = defaultdict(list)
     for rank, name, base, leg_id, deadhead in rows.select(PLAN_SCHEMA.names()).rows():
-        legs[rank or RANKS[0], name, airport(base)].append((respelt.get(leg_id, leg_id), deadhead))
+        legs[rank or RANKS[0], name, airport(base)].append((leg_id, deadhead))
 
     bases = Counter((rank, name) for rank, name, _ in legs)
     listed = [
@@ -111,18 +122,6 @@ def _list_pairings(rows: pl.DataFrame, timetable: Timetable) -> tuple[list[Liste
     if shared := [name for (_, name), count in bases.items() if count > 1]:
         warnings.append(f"Pairing ids given with several bases, such as {shared[0]}, count as one pairing a base.")
     return listed, warnings
-
-
-def _respellings(written: set[str], known: set[str]) -> dict[str, str]:
-    """The leg that each inexact id means, where only one fits. A spreadsheet turns 007 into 7 or 7.0."""
-
-    def loosely(leg_id: str) -> str:
-        return re.sub(r"^0*(\d+)(?:\.0)?$", r"\1", unicodedata.normalize("NFKC", leg_id).casefold())
-
-    inexact, candidates = written - known, defaultdict(list)
-    for leg_id in known if inexact else ():
-        candidates[loosely(leg_id)].append(leg_id)
-    return {leg_id: fits[0] for leg_id in inexact if len(fits := candidates[loosely(leg_id)]) == 1}
 
 
 def _unknown_names(pairing: ListedPairing, checker: PairingChecker) -> Iterator[Breach]:

@@ -1,7 +1,7 @@
 """What the checker finds. Instants are minutes since 1970 in UTC, and lengths are minutes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import polars as pl
 
@@ -52,6 +52,18 @@ LAYOVER_SCHEMA = pl.Schema(
         "hotel": pl.Float64,
     }
 )
+# A row for each priced pairing. rest runs from its last release to earliest_report, and holds its nights. The next
+# weekly rest, if any, is weekly_rest long and due at weekly_rest_by. conditions: what some next duties need.
+REST_OWED_SCHEMA = pl.Schema(
+    {
+        **_PAIRING,
+        "rest": pl.Int64,
+        "nights": pl.Int64,
+        "rule": pl.String,
+        **dict.fromkeys(("earliest_report", "weekly_rest", "weekly_rest_by"), pl.Int64),
+        "conditions": pl.String,
+    }
+)
 # kind: "block_hours" (no date) or "crews" (a row for each date worked). limit is null where none is set.
 BASE_LOAD_SCHEMA = pl.Schema(
     {
@@ -77,6 +89,7 @@ class CheckResult:
     limits: pl.DataFrame  # LIMIT_SCHEMA; empty unless asked for
     objective: float  # pairings, priced base excess and the zeren balance term; nothing for uncovered legs
     warnings: tuple[str, ...]
+    rests_owed: pl.DataFrame = field(default_factory=REST_OWED_SCHEMA.to_frame)  # empty for runs of format 1
 
     @property
     def is_legal(self) -> bool:

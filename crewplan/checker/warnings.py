@@ -1,55 +1,55 @@
-"""Warnings for pairings whose legality rests on a figure or a reading that we could not confirm."""
+"""Warnings for lengths in a rule set that were surely meant as hours."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from typing import Any, get_args
 
-from crewplan.checker.clocks import Clocks
-from crewplan.checker.limits.plan import ListedPairing
-from crewplan.checker.pairing import Audit
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
 
-_FAR_FROM_HOME = 4 * 60  # minutes of zone difference, from CS FTL.1.235(b)(3)
+from crewplan.files.field_types import Minutes
+from crewplan.files.validation import is_clock
+from crewplan.rules.model import RuleSet
 
-
-def _is_augmented(audit: Audit, clocks: Clocks) -> bool:
-    return any(kind.augmented for kind in audit.kinds)
-
-
-def _crosses_zones(audit: Audit, clocks: Clocks) -> bool:
-    base, flown = audit.pairing.base, audit.pairing.flown
-    return any(clocks.zone_difference(base, leg.destination, leg.arrival) >= _FAR_FROM_HOME for leg, _ in flown)
-
-
-def _is_on_band_edge(audit: Audit, clocks: Clocks) -> bool:
-    return any(body.is_on_band_edge for body in audit.bodies)
-
-
-_CAUTIONS = {
-    "augmented": (
-        _is_augmented,
-        "In-flight rest lengthens a duty in {}. The figures of CS FTL.1.205(c) were not checked against the "
-        "official text: compare them with your approved scheme.",
-    ),
-    "time_zones": (
-        _crosses_zones,
-        "The crew goes 4 hours or more from its base's time in {}. The nights at home that CS FTL.1.235(b) then "
-        "requires are not checked, and its 14 hours of rest away were taken from a quotation.",
-    ),
-    "band_edges": (
-        _is_on_band_edge,
-        "A zone difference lies exactly between two rows of the acclimatisation table in {}. It was put in the lower "
-        "row: compare that with your approved scheme.",
-    ),
+# The most minutes that no airline would mean. Most lengths are some hours long, but these are well under one...
+_SHORT = {
+    *("briefing", "briefing_at_base", "debriefing", "min", "min_by_airport", "min_same_aircraft", "under"),
+    *("duty", "block", "rest", "connection", "duty_plus", "unacclimated_reduction", "long_sector_bonus"),
+    *("before_cruise", "after_cruise", "after_arrival", "before_departure"),
 }
+# ...and these are days long.
+_LONG = {"window", "max_between", "only_pairings_over", "away_over", "columns_from", "limit", "theater_stay"}
+_LONG_PATHS = ("pairing.max_minutes", "rest.max", "acclimation.unknown_from", "acclimation.adapted_after")
+_SHORT_MINUTES, _USUAL_MINUTES, _LONG_MINUTES = 4, 40, 360
+_READS_MINUTES = get_args(Minutes)[1]
 
 
-def name_some(pairings: Sequence[ListedPairing]) -> str:
-    """Count the pairings and name the first few, as in "5 pairings (CA 1, CA 2, CA 3...)"."""
-    names = ", ".join(f"{pairing.rank} {pairing.pairing_id}" for pairing in pairings[:3])
-    return f"{len(pairings)} pairing{'s' * (len(pairings) > 1)} ({names}{'...' * (len(pairings) > 3)})"
+def lengths_meant_as_hours(rules: RuleSet) -> Iterator[str]:
+    """Yield a warning for each length that is too short to be real."""
+    for path, name, minutes in _lengths(rules, "", "", False):
+        is_long = name in _LONG or (path.startswith(_LONG_PATHS) and name != "over")
+        if 0 < minutes <= (_LONG_MINUTES if is_long else _SHORT_MINUTES if name in _SHORT else _USUAL_MINUTES) or (
+            name == "window" and minutes in (672, 720, 744)  # the hours in a month
+        ):
+            unit = "minute" if minutes == 1 else "minutes"
+            yield f'{path} = {minutes} is read as {minutes} {unit}. For hours, write "{minutes}:00".'
 
 
-def cautions(audited: Sequence[tuple[ListedPairing, Audit]], topics: Sequence[str], clocks: Clocks) -> Iterator[str]:
-    """Yield a warning for each topic that applies to some pairing."""
-    for topic in topics:
-        applies, wording = _CAUTIONS[topic]
-        if pairings := [listed for listed, audit in audited if applies(audit, clocks)]:
-            yield wording.format(name_some(pairings))
+def _lengths(value: Any, path: str, name: str, is_length: bool) -> Iterator[tuple[str, str, int]]:
+    if isinstance(value, BaseModel):
+        for key, field in type(value).model_fields.items():
+            yield from _lengths(getattr(value, key), f"{path}.{key}".lstrip("."), key, _holds_minutes(field))
+    elif isinstance(value, dict):
+        for key, entry in value.items():
+            yield from _lengths(entry, f"{path}.{key}", name, is_length)
+    elif isinstance(value, tuple):
+        for number, entry in enumerate(value, 1):
+            yield from _lengths(entry, f"{path}[{number}]", name, is_length)
+    elif is_length and isinstance(value, int):
+        yield path, name, value
+
+
+def _holds_minutes(field: FieldInfo) -> bool:
+    def mentions(kind: Any) -> bool:
+        return kind == _READS_MINUTES or any(map(mentions, get_args(kind)))
+
+    return not is_clock(field) and any(map(mentions, [field.annotation, *field.metadata]))

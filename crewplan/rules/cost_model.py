@@ -4,9 +4,9 @@ Time away runs from a pairing's first report to its last release, and its days a
 touches on the base's clock. A release at 00:00 touches the new day.
 """
 
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from crewplan.files.field_types import Amount, Clock, Count, Minutes, Section
 
@@ -14,8 +14,12 @@ RANKS = ("CA", "FO", "RC", "RFO")
 Objective = Literal["money", "credit", "chang", "zeren"]
 
 
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
 class RankRates(Section):
-    """A rate for each rank."""
+    """A rate for each rank. One number in place of the table is the rate of all four."""
 
     CA: Amount = 0
     """Captain."""
@@ -26,15 +30,25 @@ class RankRates(Section):
     RFO: Amount = 0
     """Relief first officer."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _from_number(cls, value: Any) -> Any:
+        return dict.fromkeys(RANKS, value) if _is_number(value) else value
+
 
 class Hotel(Section):
     """Each rest away from the pairing's base pays for the local midnights between release and report, plus one night
-    when release is before check-in time, and for one night at least."""
+    when release is before check-in time, and for one night at least. One number in place of the table is the rate."""
 
     rate: Amount = 0
     """Price of a night."""
     check_in: Clock = 14 * 60
     """Local time from which a room is ready."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_number(cls, value: Any) -> Any:
+        return {"rate": value} if _is_number(value) else value
 
 
 class Money(Section):
@@ -62,6 +76,15 @@ class Money(Section):
     def _fill_in_hotels(cls, hotels: dict[str, Hotel], info: ValidationInfo) -> dict[str, Hotel]:
         usual = info.data.get("hotel", Hotel())
         return {code: usual.model_copy(update=hotel.model_dump(exclude_unset=True)) for code, hotel in hotels.items()}
+
+
+def with_rate_tables(money: dict[str, Any]) -> dict[str, Any]:
+    """Write out each number that stands for a table of rates, so that it merges with other files key by key."""
+    tables = {name: dict.fromkeys(RANKS, value) for name, value in money.items() if _is_number(value)}
+    tables = {name: table for name, table in tables.items() if isinstance(getattr(Money(), name, None), RankRates)}
+    if _is_number(money.get("hotel")):
+        tables["hotel"] = {"rate": money["hotel"]}
+    return money | tables
 
 
 class Shortfall(Section):

@@ -8,9 +8,12 @@ from typing import Any
 from crewplan.errors import InputError
 from crewplan.files.toml import Document, fold, read_toml
 from crewplan.files.validation import did_you_mean, tidy, validate
+from crewplan.rules.cost_model import with_rate_tables
 from crewplan.rules.model import RuleSet
 
-PRESETS = ("gerad", "cargo", "shgm", "far117", "easa")
+PRESETS = ("gerad", "cargo", "shgm", "far117", "easa", "far121-domestic", "far121-flag", "far121-supplemental")
+_REGULATED = {"fdp", "rest", "weekly_rest", "rolling", "nights", "disruptive", "acclimation"}
+_OPTIONS = (("fdp", "split_duty"), ("fdp", "planned_extension"), ("nights", "nap"))
 _PRESET_FOLDER = Path(__file__).parent / "presets"
 
 
@@ -20,8 +23,29 @@ def load_rules(name_or_path: str | Path | Mapping[str, Any]) -> RuleSet:
     return validate(with_ancestors(Document(data), Path()), RuleSet, also_known=["extends"])
 
 
+def with_current_preset(rules: RuleSet) -> RuleSet | None:
+    """Stored rules with the legal limits that their preset has today, or None if they come from no preset.
+
+    The airline's own figures stay, such as briefing, rest facilities, buffers, costs and the options that it uses.
+    """
+    presets = map(load_rules, PRESETS)
+    preset = next((one for one in presets if rules.name == one.name or rules.description == one.description), None)
+    if preset is None:
+        return None
+    stored, current = rules.model_dump(), preset.model_dump(include=_REGULATED)
+    for table, name in _OPTIONS:
+        if current[table] and stored[table] and stored[table][name]:
+            current[table][name] = stored[table][name]
+    if current["rest"]["at_base"] is None:  # the preset never rests at base, which is a choice and not a limit
+        current["rest"]["at_base"] = stored["rest"]["at_base"]
+    return RuleSet.model_validate(stored | current)
+
+
 def tidy_rules(rules: Document) -> Document:
-    return tidy(rules, RuleSet, {"extends": str})
+    rules = tidy(rules, RuleSet, {"extends": str})
+    if isinstance(costs := rules.data.get("costs"), dict) and isinstance(costs.get("money"), dict):
+        return Document(rules.data | {"costs": costs | {"money": with_rate_tables(costs["money"])}}, rules.places)
+    return rules
 
 
 def with_ancestors(rules: Document, folder: Path, children: tuple[Path, ...] = ()) -> Document:
@@ -40,7 +64,8 @@ def with_ancestors(rules: Document, folder: Path, children: tuple[Path, ...] = (
 
 def _find(rules: Document, folder: Path) -> Path:
     name = rules.data["extends"]
-    if isinstance(name, str) and (preset := fold(name).replace("_", "")) in PRESETS:
+    spellings = {fold(preset).replace("_", ""): preset for preset in PRESETS}
+    if isinstance(name, str) and (preset := spellings.get(fold(name).replace("_", ""))):
         return _PRESET_FOLDER / f"{preset}.toml"
     if isinstance(name, str | Path) and os.path.isfile(path := beside(folder, name)):
         return path

@@ -24,6 +24,7 @@ def _not_hours(minutes: int) -> int:
 
 # A rest written in hours by mistake would allow illegal pairings without a word.
 RestMinutes = Annotated[Minutes, AfterValidator(_not_hours)]
+CrewSizes = tuple[Annotated[int, Field(ge=1, le=4)], ...]
 
 
 class CrewRules(Section):
@@ -105,13 +106,80 @@ class Augmented(Section):
     """Limits for one crew size and rest facility, in place of `table`, `unknown_limits` and `block_table`."""
 
     pilots: int = Field(ge=3, le=4)
-    """Fewest pilots on any operated leg of the duty."""
+    """Fewest pilots on any operated leg of the duty, unless `in_flight_rest.every_leg` is false."""
     rest_facility: int = Field(ge=1, le=3)
     """Class of rest facility."""
     table: Table = Field(min_length=1)
     """Longest FDP."""
     max_block: Minutes | None = None
     """Most block."""
+
+
+class InFlightRest(Section):
+    """The unbroken rests that an augmented crew takes one after another, in the cruise of one leg or of several."""
+
+    three_pilots: tuple[Minutes, ...] = Field(min_length=1, max_length=3)
+    """Their lengths when one pilot rests at a time. The first is that of the pilot who lands."""
+    four_pilots: tuple[Minutes, ...] = Field(min_length=1, max_length=3)
+    """Their lengths when two rest at a time."""
+    first_in_second_half: bool = False
+    """Whether the first in the list must lie in the second half of the FDP."""
+    before_cruise: Minutes = 0
+    """Taxi and climb, after each departure."""
+    after_cruise: Minutes = 0
+    """Descent and taxi, before each arrival."""
+    every_leg: bool = True
+    """Whether every operated leg needs the extra pilots. If not, the rests are taken on the legs that have them."""
+
+
+class GroundBreak(Section):
+    """A break in a hotel room during an FDP, after its first operated leg. Only the longest one counts."""
+
+    allowed: bool = False
+    """Whether the airline uses it, and provides the room."""
+    min_break: RestMinutes
+    """Shortest break that counts."""
+    after_arrival: Minutes = 0
+    """Time from arrival until the break starts."""
+    before_departure: Minutes = 0
+    """Time from its end until departure."""
+    start: Clock = 0
+    """Only the part from this local time until `end` counts. When the two are equal, all of it does."""
+    end: Clock = 0
+    """The first minute after that period."""
+
+
+class SplitDuty(GroundBreak):
+    """A break in a hotel room, after the first operated leg, that lengthens an FDP which is not augmented."""
+
+    percent: int = Field(default=100, ge=1, le=100)
+    """Share of the longest break that is added to the FDP limit, rounded down."""
+    max_fdp: Minutes | None = None
+    """The break does not raise the limit past this."""
+    needs_acclimation: bool = False
+    """Whether the crew must be acclimated."""
+
+
+class Nap(GroundBreak):
+    """A break in a hotel room, after the first operated leg, that allows a longer run of night duties."""
+
+    max_in_row: Count
+    """Most night duties in a row when each has such a break."""
+
+
+class PlannedExtension(Section):
+    """A longer FDP for an acclimated crew that is not augmented, paid for with rest. It is used only where needed."""
+
+    allowed: bool = False
+    """Whether the airline uses it."""
+    table: Table = Field(min_length=1)
+    """Longest extended FDP, with nothing added for a split duty. 0 allows no extension."""
+    max_uses: Count = 2
+    """Most extended FDPs that any `window` touches."""
+    window: Minutes = 168 * 60
+    """Length of that stretch."""
+    extra_rest: Minutes = 120
+    """Added to the rests before and after, or twice to the rest after. A pairing's first duty does the latter."""
 
 
 class ExtendedRange(Section):
@@ -145,17 +213,25 @@ class FdpRules(Section):
     unknown_limits: tuple[Minutes, ...] = Field(default=(), max_length=12)
     """Longest FDP by operated legs when the crew is not acclimated, in place of `table`. More legs are illegal."""
     augmented: tuple[Augmented, ...] = ()
-    """Limits for a duty that is augmented: it has a row here and meets the next two conditions."""
+    """Limits for a duty that is augmented: it has a row here and meets the conditions that follow."""
     augmented_max_legs: Count = 3
-    """An augmented duty has at most this many legs up to its last operated one, deadheads included."""
+    """An augmented duty has at most this many legs up to its last operated one."""
+    augmented_counts_deadheads: bool = True
+    """Whether deadheads count among them."""
     augmented_min_leg: Minutes = 0
     """It has an operated leg with this many minutes in the second half of its FDP (not rounded), to rest in."""
+    in_flight_rest: InFlightRest | None = None
+    """Its pilots' rests fit in the cruise."""
     long_sector_over: Minutes | None = None
     """An augmented duty of at most two operated legs, one of them longer than this, earns `long_sector_bonus`."""
     long_sector_bonus: Minutes = 0
     """Added to its FDP limit."""
     extended_range: ExtendedRange | None = None
     """Limits for long-haul duties that go by crew size alone: the fewest pilots on any operated leg."""
+    split_duty: SplitDuty | None = None
+    """A longer FDP for a break on the ground."""
+    planned_extension: PlannedExtension | None = None
+    """A longer FDP for more rest."""
 
     @model_validator(mode="after")
     def _has_one_row_a_crew(self) -> Self:
@@ -182,8 +258,88 @@ class LongFlight(Section):
     """Its length. It may come at once or later in the pairing."""
 
 
+class NightsRow(Section):
+    """A row of the table of nights at home."""
+
+    over: Minutes
+    """The row applies when the rotation's zone difference is greater than this."""
+    nights: tuple[Annotated[int, Field(ge=0, le=14)], ...] = Field(min_length=1, max_length=8)
+    """Local nights for each column. The last value holds for any more."""
+
+
+class HomeNights(Section):
+    """Local nights at base after a rotation, which runs from a report at base to the next release there.
+
+    Its zone difference is the largest between the base and any airport where the crew rests, at the start of that rest.
+    """
+
+    table: tuple[NightsRow, ...] = Field(min_length=1, max_length=8)
+    """Nights by zone difference and length of the rotation: the most among the rows that apply."""
+    columns_from: tuple[Minutes, ...] = Field(default=(), max_length=7)
+    """Lengths of rotation at which the second and later columns start."""
+    between_directions: int = Field(default=0, ge=0, le=14)
+    """Local nights between two rotations in a row that each reach a row of the table, one east and one west."""
+
+
+class LongTrip(Section):
+    """A long rest at base after a rotation that is both long and far."""
+
+    away_over: Minutes
+    """It is longer than this, from report at base to release there."""
+    degrees_over: Amount
+    """Its airports span more longitude than this."""
+    rest: RestMinutes
+    """Shortest rest."""
+    nights: int = Field(default=0, ge=0, le=14)
+    """Times that the rest covers 01:00 to 07:00 at base."""
+
+
+class AfterBlock(Section):
+    """A rest owed after a duty when the block in a stretch that ends at one of its operated arrivals is high."""
+
+    window: Minutes
+    """Length of the stretch."""
+    block_over: Minutes
+    """The block in it is greater than this."""
+    rest: RestMinutes
+    """Shortest rest."""
+    pilots: CrewSizes = ()
+    """It applies to duties whose smallest crew has one of these sizes. When empty, to all."""
+
+
+class InterveningRest(Section):
+    """A rest needed before a duty when the block in a stretch that ends at one of its operated arrivals is high."""
+
+    window: Minutes
+    """Length of the stretch."""
+    block_over: Minutes
+    """The block in it is greater than this."""
+    times_block: Count = 2
+    """The rest is at least this many times the block of the duty before it."""
+    pilots: CrewSizes = ()
+    """It applies to duties whose smallest crew has one of these sizes. When empty, to all."""
+
+
+class LookBack(Section):
+    """An unbroken rest that lies in the stretch before each operated arrival. Time before the pairing is rest."""
+
+    window: Minutes
+    """Length of the stretch."""
+    by_block: tuple[Step, ...] = Field(min_length=1, max_length=8)
+    """The rest, by the block in the stretch."""
+
+
+class BaseRestByBlock(Section):
+    """A rest at base in proportion to the block flown since the crew left it."""
+
+    times_block: Count = 2
+    """The rest is at least this many times that block."""
+    pilots: int = Field(ge=1, le=4)
+    """It applies once a leg has been operated with this many pilots or more."""
+
+
 class RestRules(Section):
-    """A rest is as long as the longest of all that apply. Each looks at the duty just before it."""
+    """A rest is as long as the longest of all that apply. Unless it says otherwise, each looks at the duty before."""
 
     min: RestMinutes = 0
     """Shortest rest."""
@@ -201,6 +357,8 @@ class RestRules(Section):
     """Rest by the duty's length."""
     by_zones: tuple[Step, ...] = Field(default=(), max_length=8)
     """Rest by the zone difference, at release, between the duty's first and last airports."""
+    zones_at_every_stop: bool = False
+    """Whether `by_zones` takes the largest difference between the first airport and any other of the duty."""
     after_augmented: RestMinutes | None = None
     """Rest after an augmented duty."""
     after_long_deadhead: bool = False
@@ -208,6 +366,18 @@ class RestRules(Section):
     for its operated legs (at least one) at its report time, reduced if not acclimated, the rest is that long too."""
     long_flight: LongFlight | None = None
     """A long rest owed after a long flight."""
+    home_nights: HomeNights | None = None
+    """Nights at base after crossing time zones."""
+    long_trip: LongTrip | None = None
+    """Rest at base after a long trip to another theater."""
+    at_base_by_block: BaseRestByBlock | None = None
+    """Rest at base by the block flown since leaving it."""
+    after_block: tuple[AfterBlock, ...] = Field(default=(), max_length=8)
+    """Rest after much flying in a rolling window."""
+    intervening: InterveningRest | None = None
+    """Rest part-way through much flying in a rolling window."""
+    look_back: LookBack | None = None
+    """Rest in the hours before each arrival."""
     banned_stations: tuple[str, ...] = ()
     """Airports where no crew rests."""
 
@@ -236,6 +406,8 @@ class RollingLimit(Section):
     """The most allowed."""
     window: Minutes
     """Length of the stretch."""
+    pilots: CrewSizes = ()
+    """When given, only stretches that end with a leg, FDP or duty whose duty's smallest crew has one of these sizes."""
 
 
 class NightRules(Section):
@@ -251,12 +423,33 @@ class NightRules(Section):
     """Most night duties in a row."""
     max_sectors_in_row: Count | None = None
     """Most operated legs in each of two night duties in a row."""
+    nap: Nap | None = None
+    """A longer run, in place of `max_in_row`."""
 
     @model_validator(mode="after")
     def _has_a_length(self) -> Self:
         if self.start == self.end:
             raise ValueError("give start and end different times")
         return self
+
+
+class Disruptive(Section):
+    """Early starts, late finishes and night duties, deadheads included, on the body clock's UTC offset at report."""
+
+    night_start: Clock = 2 * 60
+    """A night duty has a minute or more in the period from this time."""
+    night_end: Clock = 5 * 60
+    """The first minute after that period. An early start reports at this time or later."""
+    early_start_before: Clock
+    """An early start reports before this time."""
+    late_finish_from: Clock
+    """A late finish is released between this time and `night_start`."""
+    nights_at_base: int = Field(default=1, ge=0, le=14)
+    """Local nights in a rest at base between a late finish or night duty and an early start."""
+    duties: int = Field(default=4, ge=1, le=20)
+    """After this many such duties since the last weekly rest, the next one is longer."""
+    weekly_rest: RestMinutes = 0
+    """Its length."""
 
 
 class Acclimation(Section):
@@ -284,12 +477,18 @@ class Acclimation(Section):
     """Time in a new theater that acclimates."""
     theater_rest: Minutes = 36 * 60
     """Rest in a new theater that acclimates."""
+    theater_by_duty: bool = False
+    """Whether an acclimated crew also enters a new theater by one duty that ends more than `theater_degrees` from its
+    start, though both are near the clock's airport. It is acclimated again once it reports on that clock's time."""
     band: Minutes = 120
     """Zone difference that the body clock follows at once."""
     unknown_from: Minutes = 48 * 60
     """How long the old clock holds."""
     adapted_after: tuple[Step, ...] = Field(default=(), max_length=8)
     """Time to adapt (`rest`) by zone difference (`over`): the longest that applies, and at least `unknown_from`."""
+    unknown_persists: bool = False
+    """Whether a crew that is not acclimated stays so when it moves by more than `band`. Its zone difference is then at
+    least that move. At its first report there only the nights of `rest.home_nights` acclimate it; later, time does."""
 
 
 class PairingRules(Section):
@@ -333,8 +532,7 @@ class RuleSet(Section):
     description: str = ""
     """Where the figures come from."""
     warn_of: tuple[Literal["augmented", "time_zones", "band_edges"], ...] = ()
-    """The checker warns of pairings with an augmented duty, with 4 hours or more of zone difference from the base,
-    or with a zone difference exactly on an edge of `acclimation.adapted_after`."""
+    """Has no effect. It is accepted so that older rule files and stored runs load."""
     crew: CrewRules = CrewRules()
     connection: ConnectionRules = ConnectionRules()
     duty: DutyRules = DutyRules()
@@ -343,6 +541,7 @@ class RuleSet(Section):
     weekly_rest: WeeklyRest | None = None
     rolling: tuple[RollingLimit, ...] = Field(default=(), max_length=8)
     nights: NightRules | None = None
+    disruptive: Disruptive | None = None
     acclimation: Acclimation = Acclimation()
     pairing: PairingRules = PairingRules()
     deadhead: DeadheadRules = DeadheadRules()

@@ -1,12 +1,9 @@
 """ORO.FTL and CS FTL.1. Expected figures are typed from the regulation. The preset briefs for 60, debriefs for 30."""
 
-import polars as pl
 import pytest
 
-from crewplan.checker.plan import check
-from crewplan.settings import Settings
 from tests.building import at
-from tests.checker.trips import Hop, assert_most, assert_shortest_rest, audit, broken, build, hm, shuttle
+from tests.checker.trips import Hop, assert_most, assert_shortest_rest, audit, broken, hm, shuttle, verdict
 
 ROOMY = {"extends": "easa", "duty": {"max_legs": 12}, "pairing": {"max_duties": 20, "max_days": 40}}
 # The limit for one or two sectors. Each further one takes off 30 minutes, down to 9 hours.
@@ -91,11 +88,6 @@ def test_rest(before, rest):
     assert_shortest_rest(hm(rest), "easa", "08:00", before)
 
 
-@pytest.mark.parametrize(("station", "expected"), [("E3", set()), ("E4", {"rest.at_base_zones"})])
-def test_a_pairing_ends_on_coming_home_across_four_zones(station, expected):
-    assert broken("easa", "08:00", [Hop(station, 300), Hop("HOM", 300, 1200), Hop("OUT", 60, 1200)]) == expected
-
-
 def test_168_hours_between_recovery_rests():
     week = [Hop(stop, 120, 22 * 60) for stop in "ABCDEFG"]
     last = lambda total: [*week, Hop("H", 60, total - hm("148:30"))]  # noqa: E731
@@ -140,17 +132,83 @@ def test_four_sectors_in_consecutive_night_duties(departure, is_night):
 
 
 @pytest.mark.parametrize(
-    ("hops", "topics"),
+    ("hops", "pilots"),
     [
-        ([Hop("E3", 300), Hop("HOM", 300, 3000)], []),
-        ([Hop("E4", 300), Hop("HOM", 300, 3000)], ["4 hours or more"]),
-        ([Hop("E6", 300), Hop("HOM", 300, 3000)], ["4 hours or more", "exactly between two rows"]),
-        ([Hop("OUT", 700, pilots=3), Hop("HOM", 300, 3000)], ["In-flight rest"]),
+        ([Hop("A", 390, pilots=3)], 3),  # 5:30 of cruise
+        ([Hop("A", 389, pilots=3)], None),
+        ([Hop("A", 270, pilots=4)], 4),  # two rest at once
+        ([Hop("A", 269, pilots=4)], None),
+        ([Hop("A", 300, pilots=3), Hop("B", 150, pilots=3)], 3),
+        ([Hop("A", 299, pilots=3), Hop("B", 180, pilots=3)], 3),
+        ([Hop("A", 299, pilots=3), Hop("B", 179, pilots=3)], None),  # enough in all, but a rest may not be broken
+        ([Hop("A", 420), Hop("B", 300, pilots=3)], None),  # the third pilot is aboard for too short a sector
+        ([Hop("A", 90), Hop("B", 660, pilots=3)], 3),
+        ([Hop("A", 60, pilots=4), Hop("B", 660, pilots=3)], 3),
+        ([Hop("Z", 60, deadhead=True), *shuttle(2, 165), Hop("B", 500, pilots=3)], 3),
+        ([*shuttle(3, 270), Hop("B", 500, pilots=3)], None),
     ],
 )
-def test_warns_when_a_plan_depends_on_unchecked_figures(hops, topics):
-    legs, flown = build("08:00", hops)
-    plan = pl.DataFrame([{"rank": "CA", "pairing": 1, "base": "HOM", "leg": leg, "dh": dh} for leg, dh in flown])
-    result = check(plan, legs, Settings(rules="easa", bases=["HOM"]))
-    assert result.is_legal
-    assert all(topic in warning for topic, warning in zip(topics, result.warnings, strict=True))
+def test_what_counts_as_augmented(hops, pilots):
+    row = audit("easa", "08:00", hops).kinds[0].augmented
+    assert (row and row.pilots) == pilots
+
+
+def test_14_hours_of_rest_when_positioning_comes_back_across_the_zones():
+    assert_shortest_rest(hm("14:00"), "easa", "08:00", [Hop("E4", 240), Hop("E1", 180, deadhead=True)])
+
+
+def local_trip(gap):
+    return [Hop("A", 60, gap), Hop("HOM", 60)]
+
+
+@pytest.mark.parametrize(
+    ("zones", "nights"), {4: "2233", 6: "2233", 7: "2334", 9: "2334", 10: "2345", 12: "2345"}.items()
+)
+def test_nights_at_home_after_a_rotation(zones, nights):
+    for away, column in ((2879, 0), (2880, 1), (4319, 1), (4320, 2), (5759, 2), (5760, 3)):
+        out, departure = [Hop(f"E{zones}", 300), Hop("HOM", 300, away - 690)], at("5 12:00") - away + 60
+        rest = hm("18:00") + 1440 * (int(nights[column]) - 1)  # from noon until 06:00
+        assert verdict(ROOMY, departure, [*out, *local_trip(rest + 90)]) == set()
+        assert verdict(ROOMY, departure, [*out, *local_trip(rest + 89)]) == {"rest.home_nights"}
+
+
+@pytest.mark.parametrize(("second", "is_opposite"), [("W5", True), ("E5", False), ("W3", False)])
+def test_three_nights_between_an_eastward_and_a_westward_rotation(second, is_opposite):
+    def hops(rest):  # home at 13:30 on the second day
+        return [Hop("E5", 300), Hop("HOM", 300, 19 * 60), Hop(second, 300, rest + 90), Hop("HOM", 300, 19 * 60)]
+
+    expected = {"rest.home_nights.between_directions"} if is_opposite else set()
+    assert verdict(ROOMY, "08:00", hops(hm("64:29"))) == expected
+    assert verdict(ROOMY, "08:00", hops(hm("64:30"))) == set()
+
+
+@pytest.mark.parametrize(("rest", "is_acclimated"), [("12:00", False), ("76:29", False), ("76:30", True)])
+def test_an_unknown_state_lasts_in_the_next_zone_until_the_nights_have_been_had(rest, is_acclimated):
+    hops = [Hop("E8", 420), Hop("E1", 420, 50 * 60), Hop("HOM", 60, hm(rest) + 90)]
+    bodies = audit(ROOMY, "08:00", hops).bodies  # released at 01:30 local time, 65:30 after the first report
+    assert [body.is_acclimated for body in bodies] == [True, False, is_acclimated]
+
+
+@pytest.mark.parametrize(
+    ("release", "report", "is_legal"),
+    [
+        ("1 04:00", "2 05:59", False),
+        ("1 04:00", "2 06:00", True),
+        ("1 01:00", "2 05:00", False),
+        ("24:00", "2 05:00", True),
+        ("1 04:00", "2 04:59", True),
+        ("1 12:00", "2 05:00", True),
+    ],
+)
+def test_a_local_night_at_base_between_a_late_finish_or_night_duty_and_an_early_start(release, report, is_legal):
+    hops = [*local_trip(0), *local_trip(at(report) - at(release) + 90)]
+    assert verdict("easa", at(release) - 195, hops) == (set() if is_legal else {"disruptive.nights_at_base"})
+
+
+@pytest.mark.parametrize(
+    ("early_starts", "rest", "is_legal"), [(3, "36:00", True), (4, "59:59", False), (4, "60:00", True)]
+)
+def test_a_recovery_rest_is_60_hours_after_four_disruptive_duties(early_starts, rest, is_legal):
+    hops = [Hop(stop, 60, 23 * 60) for stop in "ABC"] + [Hop("D", 600, 23 * 60 + (0 if early_starts == 4 else 60))]
+    hops += [Hop("E", 60, hm(rest) + 90), *(Hop(stop, 60, 23 * 60) for stop in ("F", "G", "HOM"))]
+    assert verdict(ROOMY, "07:30", hops) == (set() if is_legal else {"disruptive.weekly_rest"})

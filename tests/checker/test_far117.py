@@ -4,7 +4,7 @@ import pytest
 
 from crewplan.timetable.model import Airport
 from tests.building import at
-from tests.checker.trips import Hop, assert_most, assert_shortest_rest, audit, broken, hm, shuttle
+from tests.checker.trips import Hop, assert_most, assert_shortest_rest, audit, broken, hm, shuttle, verdict
 
 ROOMY = {"extends": "far117", "duty": {"max_legs": 12}, "pairing": {"max_duties": 20, "max_days": 40}}
 TABLE_A = {"00:00-04:59": 8, "05:00-19:59": 9, "20:00-23:59": 8}
@@ -63,8 +63,13 @@ def test_flight_time_with_extra_pilots(pilots, hours):
         ([Hop("A", 60, pilots=3), Hop("B", 60, pilots=3), Hop("C", 500, pilots=3)], True),
         ([Hop("Z", 40, deadhead=True), Hop("A", 60, pilots=3), Hop("B", 60, pilots=3), Hop("C", 500, pilots=3)], False),
         ([Hop("A", 60, pilots=2), Hop("C", 600, pilots=3)], False),
-        ([Hop("A", 435, pilots=3)], True),  # an FDP of 8:00, whose second half is all in the air
-        ([Hop("A", 434, pilots=3)], False),
+        ([Hop("A", 270, pilots=3)], True),  # 2 hours and 90 minutes in turn, and 30 minutes at each end
+        ([Hop("A", 269, pilots=3)], False),
+        ([Hop("A", 255, pilots=4)], True),  # two rest at once, in the second half of an FDP of 5:00
+        ([Hop("A", 254, pilots=4)], False),
+        ([Hop("A", 150, pilots=3), Hop("B", 180, pilots=3)], True),  # the 90 minutes may be in the first half
+        ([Hop("A", 149, pilots=3), Hop("B", 180, pilots=3)], False),
+        ([Hop("A", 150, pilots=3), Hop("B", 179, pilots=3)], False),
         ([Hop("A", 400, pilots=3), Hop("B", 100, 200, pilots=3)], False),  # the long leg is in the first half
     ],
 )
@@ -164,3 +169,28 @@ def test_the_body_clock_follows_a_clock_change():
     new_york = [Airport("HOM", "America/New_York", -74.0, 40.0)]
     assert audit("far117", "5 11:45", [Hop("OUT", 60)], new_york).bodies[0].time_of_day == hm("06:00")
     assert audit("far117", "6 11:45", [Hop("OUT", 60)], new_york).bodies[0].time_of_day == hm("07:00")  # 8 March
+
+
+def test_one_duty_across_sixty_degrees_enters_a_new_theater_though_both_ends_are_near_base():
+    def states(west):
+        hops = [Hop("E3", 200), *(Hop(stop, 200, 15 * 60) for stop in (west, "W2", "HOM", "A"))]
+        return [body.is_acclimated for body in audit(ROOMY, "08:00", hops).bodies]
+
+    assert states("W1") == [True] * 5
+    assert states("W3") == [True, True, False, False, True]
+
+
+@pytest.mark.parametrize(
+    ("stop", "away", "release", "rest", "expected"),
+    [
+        ("E5", "168:01", "23:00", "56:00", set()),
+        ("E5", "168:01", "23:30", "55:59", {"rest.long_trip"}),
+        ("E5", "168:01", "22:59", "56:00", {"rest.long_trip.nights"}),
+        ("E5", "168:01", "01:01", "77:58", {"rest.long_trip.nights"}),
+        ("E5", "168:00", "23:00", "10:00", set()),
+        ("E4", "168:01", "23:00", "10:00", set()),
+    ],
+)
+def test_56_hours_with_three_nights_at_base_after_a_long_trip(stop, away, release, rest, expected):
+    hops = [Hop(stop, 300), Hop("HOM", 300, hm(away) - 660), Hop("A", 60, hm(rest) + 60), Hop("HOM", 60)]
+    assert verdict(ROOMY, at(f"9 {release}") - hm(away) + 45, hops) == expected

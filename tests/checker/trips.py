@@ -2,15 +2,21 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from crewplan.checker.plan import PairingChecker
+from crewplan.generate.network.build import airport_codes, build_network
+from crewplan.generate.pairings.arrays import PRICED, evaluate
+from crewplan.records import Crew
 from crewplan.settings import Settings
 from crewplan.timetable.model import Airport
 from tests.building import at, leg, timetable
 
-# E4 is 4 hours and 60 degrees east of HOM, and so on. Any other airport shares HOM's clock.
+# E4 is 4 hours and 60 degrees east of HOM, W4 as far west, and so on. Any other airport shares HOM's clock.
 AIRPORTS = [
     Airport("HOM", "UTC", 0.0, 0.0),
     *(Airport(f"E{hours}", f"Etc/GMT-{hours}", 15.0 * hours, 0.0) for hours in range(1, 13)),
+    *(Airport(f"W{hours}", f"Etc/GMT+{hours}", -15.0 * hours, 0.0) for hours in range(1, 12)),
 ]
 
 
@@ -55,6 +61,22 @@ def audit(rules, departure, hops, airports=(), rank="CA", **settings):
 def broken(rules, departure, hops, airports=()):
     """The rules that the hops break, apart from not ending at HOM."""
     return {breach.rule for breach in audit(rules, departure, hops, airports).breaches} - {"plan.base_to_base"}
+
+
+def kernels_allow(table, settings, base, flown):
+    names = table.legs["leg_id"].to_list()
+    legs, deadheads = np.array([names.index(name) for name, _ in flown]), np.array([ride for _, ride in flown])
+    network = build_network(table, settings.rules, settings.bases, Crew("", "CA"))
+    bases = np.array([airport_codes(table).index(base)])
+    return bool(np.isfinite(evaluate(network, np.array([0, len(legs)]), legs, deadheads, bases, PRICED).costs[0]))
+
+
+def verdict(rules, departure, hops):
+    """The rules that a round trip breaks. The kernels must agree on whether there are any."""
+    found = {breach.rule for breach in audit(rules, departure, hops).breaches}
+    table, flown = build(departure, hops)
+    assert kernels_allow(table, Settings(rules=rules, bases=["HOM"]), "HOM", flown) == (not found), found
+    return found
 
 
 def assert_most(limit, rule, rules, departure, hops_for):

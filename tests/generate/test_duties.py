@@ -8,9 +8,10 @@ import pytest
 
 from crewplan.optimize import stages
 from crewplan.records import Crew
+from crewplan.rules import PRESETS
 from tests.building import at, leg, timetable
 from tests.generate.walks import random_rules
-from tests.generate.worlds import AIRPORTS, PRESETS, audited, legal_duties, settings_for, small_world
+from tests.generate.worlds import AIRPORTS, audited, legal_duties, settings_for, small_world
 
 
 def generated(table, settings, rank):

@@ -13,22 +13,41 @@ from crewplan.checker.plan import PairingChecker
 from crewplan.generate.network.build import airport_codes, build_network, without_history
 from crewplan.generate.pairings.arrays import PRICED, evaluate
 from crewplan.records import Crew
+from crewplan.rules import PRESETS
 from tests.building import timetable
 from tests.generate.walks import Walker, random_rules
-from tests.generate.worlds import AIRPORTS, OBJECTIVES, PRESETS, settings_for
+from tests.generate.worlds import AIRPORTS, OBJECTIVES, settings_for
 
-SEEDS = range(int(os.environ.get("CREWPLAN_FUZZ_SEEDS", 40)))
+# Rules that random draws seldom leave as the only one broken. Each gets a seed of its own, below zero.
+NAP = {
+    "allowed": True,
+    "min_break": 60,
+    "max_in_row": 1,
+    "start": 0,
+    "end": 0,
+    "after_arrival": 0,
+    "before_departure": 0,
+}
+RARE = (
+    ("far117", {"rest": {"long_trip": {"away_over": 60, "degrees_over": 1, "rest": 1200, "nights": 0}}}),
+    ("far117", {"fdp": {"table": [{"start": 0, "limits": [360]}]}, "rest": {"min": 60}, "duty": {"briefing": 180}}),
+    ("far117", {"nights": {"start": 0, "end": 1439, "max_in_row": 0, "nap": NAP}}),
+    ("far117", {"rest": {"long_trip": {"away_over": 60, "degrees_over": 1, "rest": 600, "nights": 1}}}),
+    ("easa", {"rest": {"home_nights": {"table": [{"over": 45, "nights": [0]}], "between_directions": 1}}}),
+)
+SEEDS = range(-len(RARE), int(os.environ.get("CREWPLAN_FUZZ_SEEDS", 48)))
 PLACES = (tuple(AIRPORTS), ("JFK", "ORD", "PHX"), ("FRA", "LHR", "IST"), ("JFK", "LHR", "DEL", "TPE", "AKL"))
 
 
 def draw_case(seed):
     rng = random.Random(seed)
-    airports = [AIRPORTS[code] for code in rng.choice([*PLACES, PLACES[0]])]
+    airports = [AIRPORTS[code] for code in rng.choice([*PLACES, PLACES[0]] if seed >= 0 else PLACES[:1])]
     if rng.random() < 0.2:
         airports = [replace(airport, longitude=None) if rng.random() < 0.6 else airport for airport in airports]
     codes, rank = [airport.code for airport in airports], rng.choice(["CA", "CA", "RC"])
-    changes = random_rules(rng, codes) if seed >= 2 * len(PRESETS) else {}
-    settings = settings_for(PRESETS[seed % len(PRESETS)], codes[:2], rng.choice(OBJECTIVES), changes)
+    changes = random_rules(rng, codes) if seed >= len(PRESETS) else {}
+    preset, changes = RARE[seed] if seed < 0 else (PRESETS[seed % len(PRESETS)], changes)
+    settings = settings_for(preset, codes[:2], rng.choice(OBJECTIVES), changes)
     walker, walks = Walker(rng, airports, settings, rank), []
     for _ in range(30):
         drawn = list(walker.draw())
@@ -83,5 +102,9 @@ def test_the_walks_are_long_and_each_rule_is_the_only_one_broken_by_some():
         fdp.extended_range.rest fdp.extended_range.local_nights rest.min rest.max rest.at_base rest.at_base_zones
         rest.by_block rest.by_duty rest.by_zones rest.duty_plus rest.after_augmented rest.after_long_deadhead
         rest.long_flight rest.banned_stations weekly_rest.max_between rolling.block rolling.fdp rolling.duty nights.max
-        nights.max_sectors pairing.max_duties pairing.max_days pairing.max_minutes deadhead.max"""
+        nights.max_sectors pairing.max_duties pairing.max_days pairing.max_minutes deadhead.max
+        fdp.split_duty fdp.planned_extension fdp.planned_extension.extra_rest fdp.planned_extension.max_uses
+        nights.nap.max rest.home_nights rest.home_nights.between_directions rest.long_trip rest.long_trip.nights
+        rest.at_base_by_block rest.after_block rest.intervening rest.look_back disruptive.nights_at_base
+        disruptive.weekly_rest"""
     assert set(rules.split()) - set(alone) == set()

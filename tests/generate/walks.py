@@ -30,6 +30,30 @@ def random_rules(rng, codes):
         {"quantity": quantity, "limit": between(900, 2400), "window": between(1440, 7200)}
         for quantity in rng.sample(["block", "fdp", "duty"], 2)
     ]
+
+    def sizes():
+        return pick([[], [2], [3], [3, 4]])
+
+    def ground_break():
+        times = pick([{"start": 0, "end": 0}, {"start": 1320, "end": 300}, {"start": 480, "end": 1200}])
+        return {"allowed": True, "min_break": 60, "after_arrival": pick([0, 15]), "before_departure": 5, **times}
+
+    rolling[0]["pilots"] = sizes()
+    in_flight = {"three_pilots": pick([[120, 90], [60, 120, 90]]), "four_pilots": pick([[120], [120, 90]])}
+    in_flight |= {"first_in_second_half": pick([True, False]), "every_leg": pick([True, False])}
+    split = ground_break() | {"percent": pick([50, 100])} | some(max_fdp=between(660, 840), needs_acclimation=True)
+    longer = [{"start": 0, "limits": [900, 900, 840, 0]}, {"start": 1200, "limits": [780, 0]}]
+    extension = {"allowed": True, "table": longer, "max_uses": pick([0, 1, 2]), "window": between(1440, 6000)}
+    home = {"table": [{"over": 45, "nights": [1, 2]}, {"over": 330, "nights": [1, 2, 3]}], "columns_from": [1500, 3000]}
+    trip = {"away_over": between(600, 3000), "degrees_over": pick([10, 60]), "rest": between(900, 2400)}
+    disruptive = {"early_start_before": pick([420, 720]), "late_finish_from": pick([0, 1200]), "duties": pick([1, 2])}
+
+    def in_window():
+        return {"window": between(1440, 2880), "block_over": between(300, 700), "pilots": sizes()}
+
+    def rarely(**values):
+        return some(**some(**values))
+
     return {
         "crew": some(rest_facility=pick([1, 2, 3])),
         "connection": some(
@@ -51,7 +75,9 @@ def random_rules(rng, codes):
             if rng.random() < 0.4
             else {}
         )
-        | some(unknown_limits=[720, 660]),
+        | some(unknown_limits=[720, 660], split_duty=split, planned_extension=extension, in_flight_rest=in_flight)
+        | rarely(augmented_counts_deadheads=False, augmented_min_leg=between(60, 300))
+        | rarely(table=[{"start": 0, "limits": [480]}]),
         "rest": some(
             max=between(2400, 4500),
             at_base=between(600, 1000),
@@ -64,6 +90,15 @@ def random_rules(rng, codes):
             after_long_deadhead=True,
             long_flight={"block_over": between(420, 700), "rest": between(1200, 2200)},
             banned_stations=[codes[-1]],
+            zones_at_every_stop=True,
+            home_nights=home | {"between_directions": pick([2, 3])},
+        )
+        | rarely(
+            long_trip=trip | {"nights": pick([0, 1, 2])},
+            at_base_by_block={"pilots": pick([2, 4]), "times_block": pick([2, 3])},
+            after_block=[in_window() | {"rest": between(900, 1500)}],
+            intervening=in_window() | {"times_block": pick([2, 3])},
+            look_back={"window": 1440, "by_block": [{"over": 0, "rest": 600}, {"over": 420, "rest": 720}]},
         ),
         "pairing": {"max_duties": pick([4, 8]), "max_days": pick([5, 10, 11])} | some(max_minutes=between(5000, 14400)),
         "deadhead": some(max_in_row=pick([0, 1, 2]), max_in_row_at_ends=pick([1, 2, 3])),
@@ -80,10 +115,13 @@ def random_rules(rng, codes):
         **some(
             weekly_rest=weekly,
             rolling=rolling,
-            nights=nights | some(max_in_row=pick([1, 2]), max_sectors_in_row=pick([1, 2])),
+            nights=nights
+            | some(max_in_row=pick([1, 2]), max_sectors_in_row=pick([1, 2]), nap=ground_break() | {"max_in_row": 2}),
+            disruptive=disruptive | {"weekly_rest": between(2400, 4200), "nights_at_base": pick([1, 2])},
             acclimation={"scheme": pick(["theater", "zones"])}
             | some(theater_degrees=pick([20, 75]), theater_stay=between(1500, 4000), theater_rest=between(1000, 2000))
-            | some(band=pick([60, 300]), unknown_from=between(900, 2880), adapted_after=zones),
+            | some(band=pick([60, 300]), unknown_from=between(900, 2880), adapted_after=zones)
+            | some(theater_by_duty=True, unknown_persists=True),
         ),
     }
 
@@ -155,12 +193,18 @@ class Walker:
         for place in range(size):
             here = steps[-1].destination if steps else walk.base
             stop = walk.base if goes_home and place == size - 1 else rng.choice([c for c in self.codes if c != here])
+            if place == size - 1 and here != walk.base and rng.random() < 0.25:
+                stop = walk.base
             if not steps:
                 gap = rng.choice(FIRST_DAYS) * 1440 + rng.randrange(-2880, 4320, 15)
             else:
-                gap = rng.randrange(30, 150, 15) if place else rng.randrange(660, rng.choice([1400, 1800, 3600]), 15)
+                gap = (
+                    rng.randrange(30, rng.choice([150, 150, 300]), 15)
+                    if place
+                    else rng.randrange(660, rng.choice([1400, 1800, 3600]), 15)
+                )
             minutes = rng.randrange(300, 900 // size + 150, 15) if is_long else rng.randrange(30, 60 + 450 // size, 15)
-            pilots = rng.choice([3, 3, 4] if is_long or self.rank == "RC" else [2, 2, 2, 3])
+            pilots = rng.choice([3, 3, 4] if self.rank == "RC" else [2, 3, 3, 3, 4, 4] if is_long else [2, 2, 2, 3])
             steps.append(
                 Step(gap, minutes, stop, pilots, rng.choice(["A", "A", "B", None]), rng.random() < ride_chance)
             )

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from crewplan.checker.body_clock import BodyClock
 from crewplan.checker.breaches import BreachLog, with_buffer
+from crewplan.checker.breaks import can_rest_in_flight, ground_break
 from crewplan.checker.clocks import Clocks
 from crewplan.checker.flown import Duty, Leg
 from crewplan.rules.model import Augmented, Band, ExtendedRange, FdpRules, RuleSet
@@ -17,6 +18,7 @@ class DutyKind(NamedTuple):
     zone_difference: int
     augmented: Augmented | None
     extended_range: ExtendedRange | None
+    split_break: int = 0
 
 
 def look_up(table: Sequence[Band], time_of_day: int, sectors: int) -> int:
@@ -41,23 +43,22 @@ def classify(duty: Duty, rules: RuleSet, clocks: Clocks) -> DutyKind:
     extended = rules.fdp.extended_range
     if extended and zones <= extended.zones_over and all(leg.block <= extended.leg_over for leg in duty.operated):
         extended = None
-    return DutyKind(zones, _augmented_row(duty, rules), extended)
-
-
-def _fewest_pilots(duty: Duty) -> int:
-    return min(leg.pilots for leg in duty.operated)
+    return DutyKind(zones, _augmented_row(duty, rules), extended, ground_break(duty, rules.fdp.split_duty, clocks))
 
 
 def _augmented_row(duty: Duty, rules: RuleSet) -> Augmented | None:
-    pilots = _fewest_pilots(duty)
-    facility = rules.crew.rest_facility_by_fleet.get(duty.operated[0].fleet, rules.crew.rest_facility)
-    row = next((row for row in rules.fdp.augmented if row.pilots == pilots and row.rest_facility == facility), None)
-    if row is None or duty.fdp is None:
-        return None
+    fdp, in_flight = rules.fdp, rules.fdp.in_flight_rest
     legs = max(place for place, (_, deadhead) in enumerate(duty.flown, 1) if not deadhead)
-    halfway = duty.report + duty.fdp / 2
-    time_to_rest = max(max(0, leg.arrival - max(leg.departure, halfway)) for leg in duty.operated)
-    return row if legs <= rules.fdp.augmented_max_legs and time_to_rest >= rules.fdp.augmented_min_leg else None
+    if (legs if fdp.augmented_counts_deadheads else len(duty.operated)) > fdp.augmented_max_legs:
+        return None
+    halfway = duty.report + (duty.fdp or 0) / 2
+    if max(max(0, leg.arrival - max(leg.departure, halfway)) for leg in duty.operated) < fdp.augmented_min_leg:
+        return None
+    most = max(leg.pilots for leg in duty.operated) if in_flight and not in_flight.every_leg else duty.pilots
+    facility = rules.crew.rest_facility_by_fleet.get(duty.operated[0].fleet, rules.crew.rest_facility)
+    rows = [row for row in fdp.augmented if duty.pilots <= row.pilots <= most and row.rest_facility == facility]
+    rows = [row for row in rows if in_flight is None or can_rest_in_flight(duty, row.pilots, in_flight)]
+    return max(rows, key=lambda row: row.pilots, default=None)
 
 
 def check_duty(duty: Duty, kind: DutyKind, body: BodyClock, rules: RuleSet, log: BreachLog) -> None:
@@ -73,8 +74,10 @@ def check_duty(duty: Duty, kind: DutyKind, body: BodyClock, rules: RuleSet, log:
     fdp, sectors = rules.fdp, len(duty.operated)
     log.at_most("fdp.max_sectors", sectors, fdp.max_sectors, leg)
     rule, limit = _fdp_limit(duty, kind, body, fdp)
+    if extended := extended_limit(duty, kind, body, rules):
+        rule, limit = "fdp.planned_extension", extended
     log.at_most(rule, duty.fdp, with_buffer(limit, buffers.duty), leg)
-    if rule == "fdp.unknown_limits":
+    if fdp.unknown_limits and not (body.is_acclimated or kind.augmented or kind.extended_range):
         log.at_most("fdp.unknown_limits.legs", sectors, len(fdp.unknown_limits), leg)
     if kind.augmented:
         log.at_most("fdp.augmented.max_block", duty.block, with_buffer(kind.augmented.max_block, buffers.block), leg)
@@ -97,15 +100,33 @@ def _check_connections(duty: Duty, rules: RuleSet, log: BreachLog) -> None:
 def _fdp_limit(duty: Duty, kind: DutyKind, body: BodyClock, fdp: FdpRules) -> tuple[str, int | None]:
     sectors = len(duty.operated)
     if kind.extended_range:
-        return "fdp.extended_range", kind.extended_range.limits[max(2, _fewest_pilots(duty)) - 2]
+        return "fdp.extended_range", kind.extended_range.limits[max(2, duty.pilots) - 2]
     if kind.augmented:
         over = fdp.long_sector_over
         has_bonus = over is not None and sectors <= 2 and any(leg.block > over for leg in duty.operated)
         limit = look_up(kind.augmented.table, body.time_of_day, sectors) + (fdp.long_sector_bonus if has_bonus else 0)
         return "fdp.augmented", limit - _reduction(body, fdp)
+    rule, basic = "fdp.table", table_limit(sectors, body, fdp)
     if fdp.unknown_limits and not body.is_acclimated:
-        return "fdp.unknown_limits", fdp.unknown_limits[min(sectors, len(fdp.unknown_limits)) - 1]
-    return "fdp.table", table_limit(sectors, body, fdp)
+        rule, basic = "fdp.unknown_limits", fdp.unknown_limits[min(sectors, len(fdp.unknown_limits)) - 1]
+    split = fdp.split_duty
+    if split and basic and (body.is_acclimated or not split.needs_acclimation):
+        raised = basic + kind.split_break * split.percent // 100
+        if (raised := min(raised, raised if split.max_fdp is None else split.max_fdp)) > basic:
+            return "fdp.split_duty", raised
+    return rule, basic
+
+
+def extended_limit(duty: Duty, kind: DutyKind, body: BodyClock, rules: RuleSet) -> int | None:
+    """The limit with a planned extension, or None unless the duty needs one and may have one."""
+    extension = rules.fdp.planned_extension
+    if not (extension and extension.allowed and duty.fdp and body.is_acclimated):
+        return None
+    if kind.augmented or kind.extended_range:
+        return None
+    _, basic = _fdp_limit(duty, kind, body, rules.fdp)
+    extended = look_up(extension.table, body.time_of_day, len(duty.operated))
+    return extended if basic is not None and basic < min(extended, duty.fdp + rules.buffers.duty) else None
 
 
 def table_limit(sectors: int, body: BodyClock, fdp: FdpRules) -> int | None:

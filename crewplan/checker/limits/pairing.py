@@ -5,12 +5,12 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from crewplan.checker.body_clock import BodyClock, touches
-from crewplan.checker.breaches import BreachLog, hours
+from crewplan.checker.breaches import BreachLog
+from crewplan.checker.breaks import ground_break
+from crewplan.checker.clocks import Clocks
 from crewplan.checker.flown import Duty, Flown, Leg, Pairing
 from crewplan.rules.cost_model import RANKS
-from crewplan.rules.model import DeadheadRules, NightRules, PairingRules, RollingLimit
-
-_QUANTITIES = {"block": "Block", "fdp": "Flight duty", "duty": "Duty"}
+from crewplan.rules.model import DeadheadRules, NightRules, PairingRules
 
 
 def check_route(flown: Sequence[Flown], rank: str, log: BreachLog) -> None:
@@ -63,31 +63,9 @@ def check_deadheads(pairing: Pairing, rules: DeadheadRules, log: BreachLog) -> N
             log.at_most("deadhead.max_in_row", len(legs), rules.max_in_row, legs[0])
 
 
-def check_rolling(pairing: Pairing, rule: RollingLimit, log: BreachLog) -> None:
-    """Test a rolling limit in the pairing's fullest window."""
-    periods = _periods(pairing, rule.quantity)
-    if pairing.away <= rule.window:
-        most = sum(end - start for start, end in periods)
-    else:
-        # A window that opens elsewhere can slide to the start of a period without holding less.
-        most = max((_time_inside(periods, start, start + rule.window) for start, _ in periods), default=0)
-    subject = f"{_QUANTITIES[rule.quantity]} time within {hours(rule.window)} hours"
-    log.at_most(f"rolling.{rule.quantity}_in_{rule.window / 60:g}h", most, rule.limit, None, subject)
-
-
-def _periods(pairing: Pairing, quantity: str) -> list[tuple[int, int]]:
-    if quantity == "block":
-        return [(leg.departure, leg.arrival) for leg, deadhead in pairing.flown if not deadhead]
-    if quantity == "fdp":
-        return [(duty.report, duty.report + duty.fdp) for duty in pairing.duties if duty.fdp is not None]
-    return [(duty.report, duty.release) for duty in pairing.duties]
-
-
-def _time_inside(periods: list[tuple[int, int]], opens: int, closes: int) -> int:
-    return sum(max(0, min(end, closes) - max(start, opens)) for start, end in periods)
-
-
-def check_nights(pairing: Pairing, bodies: Sequence[BodyClock], rules: NightRules, log: BreachLog) -> None:
+def check_nights(
+    pairing: Pairing, bodies: Sequence[BodyClock], rules: NightRules, clocks: Clocks, log: BreachLog
+) -> None:
     """Test the limits on night duties in a row."""
     runs: list[list[Duty]] = [[]]
     for duty, body in zip(pairing.duties, bodies, strict=True):
@@ -98,6 +76,10 @@ def check_nights(pairing: Pairing, bodies: Sequence[BodyClock], rules: NightRule
         else:
             runs.append([])
     for run in filter(None, runs):
-        log.at_most("nights.max_in_row", len(run), rules.max_in_row, run[-1].first)
+        is_long = rules.max_in_row is not None and len(run) > rules.max_in_row
+        if is_long and rules.nap and all(ground_break(duty, rules.nap, clocks) for duty in run):
+            log.at_most("nights.nap.max_in_row", len(run), rules.nap.max_in_row, run[-1].first)
+        else:
+            log.at_most("nights.max_in_row", len(run), rules.max_in_row, run[-1].first)
         for duty in run if len(run) > 1 else ():
             log.at_most("nights.max_sectors_in_row", len(duty.operated), rules.max_sectors_in_row, duty.first)

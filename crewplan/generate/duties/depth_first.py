@@ -106,6 +106,20 @@ def _legal_mask(net: Network, path: Array, size: int, hint: int, most_deadheads:
         extra = (extra - 1) & free
 
 
+@inner_kernel
+def _may_recover(net: Network, path: Array, size: int) -> bool:
+    """Whether more legs could make an illegal duty legal, through extra pilots or a long haul."""
+    rules = net.rules[0]
+    if rules.extended_leg_over != NEVER:
+        return True
+    if not (rules.has_augmented[0] or rules.has_augmented[1]):
+        return False
+    most_pilots = 0
+    for step in range(size):
+        most_pilots = max(most_pilots, net.legs[path[step]].pilots)
+    return most_pilots > 2 or not rules.augmented_every_leg
+
+
 @kernel
 def _search(net: Network, needs: Needs, firsts: Array, allowed_slack: int, most: int) -> tuple[Array, Array, bool]:
     rules = net.rules[0]
@@ -114,8 +128,6 @@ def _search(net: Network, needs: Needs, firsts: Array, allowed_slack: int, most:
     path, onward = np.zeros(MAX_LEGS + 1, np.int32), np.zeros(MAX_LEGS + 1, np.int64)
     masks, slack = np.zeros(MAX_LEGS + 1, np.int64), np.zeros(MAX_LEGS + 1, np.int64)
     passed = np.zeros((MAX_LEGS + 1, 2), np.int64)  # connections passed over: deadhead-only, and operable
-    # Extra pilots or a long haul can make a duty legal although its first legs alone are not.
-    may_recover = rules.has_augmented[0] or rules.has_augmented[1] or rules.extended_leg_over != NEVER
     count = 0
     for first in firsts:
         size, onward[0] = 0, first
@@ -158,8 +170,7 @@ def _search(net: Network, needs: Needs, firsts: Array, allowed_slack: int, most:
                 for step in range(size + 1):
                     found[starts[count] + step] = path[step]
                 count += 1
-            is_long_haul = leg.pilots > 2 or rules.extended_leg_over != NEVER
-            if size + 1 < rules.max_legs and (mask != NONE or (may_recover and is_long_haul)):
+            if size + 1 < rules.max_legs and (mask != NONE or _may_recover(net, path, size + 1)):
                 size += 1
                 onward[size], masks[size], slack[size] = leg.first_connection, max(mask, 0), spent
                 passed[size, 0] = passed[size, 1] = 0

@@ -1,14 +1,18 @@
 """The compiled rules and costs of one duty."""
 
 from crewplan.compiled import inner_kernel, tiny_kernel
+from crewplan.generate.duties.breaks import can_rest_in_flight, longest_break
 from crewplan.generate.network.clocks import local_time, zone_difference, zone_offset
 from crewplan.generate.network.records import (
     ANY_CLOCK,
     BLOCK_TABLE,
     DAY,
+    EXTENSION_TABLE,
     FDP_TABLE,
     LOCAL,
+    NEVER,
     NONE,
+    SPLIT_DUTY,
     THREE_PILOT_TABLE,
     Array,
     Network,
@@ -48,23 +52,37 @@ def sit_cost(net: Network, legs: Array, at: int, size: int) -> float:
 
 
 @tiny_kernel
+def fdp_limit(net: Network, duty: Record, minute: int, is_acclimated: bool) -> int:
+    """The longest FDP without a planned extension, for a duty that operates a leg."""
+    rules, column = net.rules[0], duty.sectors - 1
+    if duty.extended_limit != NONE:
+        return duty.extended_limit - rules.duty_buffer
+    if is_acclimated:
+        limit = net.tables[duty.table, minute, column]
+    elif duty.table == FDP_TABLE and rules.has_unknown_limits:
+        limit = rules.unknown_limits[column]
+    else:
+        limit = net.tables[duty.table, minute, column] - rules.unacclimated_reduction
+    if duty.table != FDP_TABLE:
+        limit += duty.bonus
+    elif duty.bonus and limit > 0 and (is_acclimated or not rules.split_needs_acclimation):
+        limit = max(limit, min(limit + duty.bonus, rules.split_max_fdp))
+    return limit - rules.duty_buffer
+
+
+@tiny_kernel
 def fits_clock(net: Network, duty: Record, minute: int, is_acclimated: bool) -> bool:
     """Whether a duty's FDP and block are legal when the crew reports at this minute of its body clock."""
     rules = net.rules[0]
     if duty.sectors == 0:
         return True
-    column = duty.sectors - 1
+    column, fdp = duty.sectors - 1, duty.fdp_end - duty.report
     if duty.table == FDP_TABLE and duty.block > net.tables[BLOCK_TABLE, minute, column]:
         return False
-    if duty.extended_limit != NONE:
-        limit = duty.extended_limit
-    elif is_acclimated:
-        limit = net.tables[duty.table, minute, column] + duty.bonus
-    elif duty.table == FDP_TABLE and rules.has_unknown_limits:
-        limit = rules.unknown_limits[column]
-    else:
-        limit = net.tables[duty.table, minute, column] + duty.bonus - rules.unacclimated_reduction
-    return duty.fdp_end - duty.report <= limit - rules.duty_buffer
+    if fdp <= fdp_limit(net, duty, minute, is_acclimated):
+        return True
+    may_extend = rules.has_extension and is_acclimated and duty.table == FDP_TABLE and duty.extended_limit == NONE
+    return may_extend and fdp <= net.tables[EXTENSION_TABLE, minute, column] - rules.duty_buffer
 
 
 @inner_kernel
@@ -78,17 +96,24 @@ def longest_step(over: Array, then: Array, value: int) -> int:
 
 
 @inner_kernel
-def _choose_table(net: Network, legs: Array, duty: Record, pilots: int, longest_leg: int) -> None:
+def _choose_table(net: Network, legs: Array, duty: Record, fewest_pilots: int, longest_leg: int) -> None:
     """Move the duty to an augmented table if its crew has somewhere, and some time, to rest in flight."""
     rules = net.rules[0]
     flown = duty.size - duty.trailing
-    if pilots < 3 or not rules.has_augmented[pilots - 3] or flown > rules.augmented_max_legs:
+    if (flown if rules.augmented_counts_deadheads else duty.sectors) > rules.augmented_max_legs:
         return
-    twice_halfway = duty.report + duty.fdp_end
+    twice_halfway, twice_late_part, most_pilots = duty.report + duty.fdp_end, 0, 0
     for step in range(flown):
-        leg = net.legs[legs[duty.at + step]]
-        twice_late_part = max(0, 2 * leg.arrival - max(2 * leg.departure, twice_halfway))
-        if not duty.mask >> step & 1 and twice_late_part >= 2 * rules.augmented_min_leg:
+        if not duty.mask >> step & 1:
+            leg = net.legs[legs[duty.at + step]]
+            twice_late_part = max(twice_late_part, 2 * leg.arrival - max(2 * leg.departure, twice_halfway))
+            most_pilots = max(most_pilots, leg.pilots)
+    if twice_late_part < 2 * rules.augmented_min_leg:
+        return
+    for pilots in range(fewest_pilots if rules.augmented_every_leg else most_pilots, max(fewest_pilots, 3) - 1, -1):
+        if rules.has_augmented[pilots - 3] and (
+            not rules.has_in_flight_rest or can_rest_in_flight(net, legs, duty, pilots)
+        ):
             duty.table = THREE_PILOT_TABLE + pilots - 3
             if duty.sectors <= 2 and longest_leg > rules.long_sector_over:
                 duty.bonus = rules.long_sector_bonus
@@ -157,12 +182,18 @@ def measure_duty(net: Network, legs: Array, at: int, size: int, mask: int, duty:
     if net.airports[first.origin].zone != net.airports[last.destination].zone:
         zones = zone_difference(net, first.origin, last.destination, last.release)
         rest = max(rest, longest_step(rules.zones_over, rules.zones_rest, zones))
+    for step in range(at, at + size - 1 if rules.zones_at_every_stop else at):
+        reached = zone_difference(net, first.origin, net.legs[legs[step]].destination, last.release)
+        rest = max(rest, longest_step(rules.zones_over, rules.zones_rest, reached))
     if sectors:
-        _choose_table(net, legs, duty, pilots, longest_leg)
+        if (pilots >= 3 or not rules.augmented_every_leg) and (rules.has_augmented[0] or rules.has_augmented[1]):
+            _choose_table(net, legs, duty, pilots, longest_leg)
         if duty.table != FDP_TABLE:
-            if block > rules.augmented_block[pilots - 3]:
+            if block > rules.augmented_block[duty.table - THREE_PILOT_TABLE]:
                 return False
             rest = max(rest, rules.after_augmented)
+        elif rules.break_min[SPLIT_DUTY] != NEVER:
+            duty.bonus = longest_break(net, legs, duty, SPLIT_DUTY) * rules.split_percent // 100
         if longest_leg > rules.extended_leg_over or zones > rules.extended_zones_over:
             duty.extended_limit = rules.extended_limits[max(pilots, 2) - 2]
             rest = max(rest, rules.extended_rest)

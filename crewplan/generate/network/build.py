@@ -36,9 +36,10 @@ def build_network(timetable: Timetable, rules: RuleSet, bases: Sequence[str], cr
     days = int(legs["release"].max()) // DAY + _MARGIN_DAYS - first_day
     flat["first_minute"] = first_day * DAY
     network = Network(legs, airports, flat, tables, np.array([_offsets(zone, first_day, days) for zone in zones]))
-    _link(network)
+    link_legs(network)
     _price_legs(network, rules, codes, crew.rank)
-    _settle_clocks(network, [codes.index(base) for base in bases])
+    settle_clocks(network, [codes.index(base) for base in bases])
+    _drop_idle_rules(network)
     return network
 
 
@@ -86,7 +87,7 @@ def _legs(timetable: Timetable, rules: RuleSet, bases: Sequence[str], crew: Crew
     return legs
 
 
-def _link(network: Network) -> None:
+def link_legs(network: Network) -> None:
     """Chain each airport's departures, and point each arrival at the first that could follow it."""
     legs, rules = network.legs, network.rules[0]
     order = np.argsort(legs["origin"], kind="stable")
@@ -120,7 +121,7 @@ def _price_legs(network: Network, rules: RuleSet, codes: Sequence[str], rank: st
     legs["hotel_day_out"] = (local_times(network, legs["origin"], legs["report"]) - first_minute) // DAY
 
 
-def _settle_clocks(network: Network, bases: Sequence[int]) -> None:
+def settle_clocks(network: Network, bases: Sequence[int]) -> None:
     """Note when no crew can ever lose its acclimation, since FDP limits are then known before pairings are built."""
     rules, airports = network.rules[0], network.airports
     if rules["scheme"] == records.ZONES and np.ptp(network.offsets, axis=0).max() <= rules["band"]:
@@ -129,12 +130,24 @@ def _settle_clocks(network: Network, bases: Sequence[int]) -> None:
     rules["base_clocks"] = len(zones)
     rules["base_zones"][: len(zones)] = zones
     airports["clock_bit"] = [1 << zones.index(zone) if zone in zones else 0 for zone in airports["zone"]]
-    apart = np.abs(airports["longitude"][:, None] - airports["longitude"][list(bases)])
+    centres = airports["longitude"] if rules["theater_by_duty"] else airports["longitude"][list(bases)]
+    apart = np.abs(airports["longitude"][:, None] - centres)
     apart = np.where(np.isnan(apart), np.ptp(network.offsets, axis=0).max() / 4, np.minimum(apart, 360 - apart))
     is_one_theater = (apart <= rules["theater_degrees"]).all()
     rules["is_clock_steady"] = rules["scheme"] == records.LOCAL or (
         rules["scheme"] == records.THEATER and is_one_theater and airports["clock_bit"][list(bases)].all()
     )
+
+
+def _drop_idle_rules(network: Network) -> None:
+    """Switch off the rules that cannot bind on this network, so that they cost no time."""
+    rules, spread = network.rules[0], np.ptp(network.offsets, axis=0).max()
+    if network.legs["pilots"].max() < 3:
+        rules["has_augmented"][:] = False
+    if spread <= rules["zones_over"].min():
+        rules["zones_at_every_stop"] = False
+    binds = spread > rules["home_zones_over"] or rules["trip_over"] != records.NEVER or rules["base_block_times"] > 0
+    rules["has_rotation_rules"] = binds and rules["rest_at_base"] != NONE
 
 
 def without_history(network: Network) -> Network:
@@ -147,6 +160,8 @@ def without_history(network: Network) -> Network:
     rules["rolling_limits"], rules["weekly_rest"], rules["long_flight_rest"] = 0, 0, 0
     rules["weekly_between"] = rules["long_flight_over"] = records.NEVER
     rules["has_nights"] = rules["after_long_deadhead"] = False
+    rules["has_rotation_rules"] = rules["has_disruptive"] = rules["has_block_rests"] = False
+    rules["extension_uses"], rules["extension_rest"] = records.NEVER, 0
     if not rules["is_clock_steady"]:
         tables = np.repeat(tables[:, records.ANY_CLOCK :], DAY + 1, axis=1)
         if rules["has_unknown_limits"]:

@@ -6,6 +6,7 @@ from crewplan.compiled import inner_kernel, tiny_kernel
 from crewplan.generate.network.records import DAY, ZONE_STEP, Network
 
 NIGHT_FROM, NIGHT_UNTIL, NIGHT_MINUTES = 22 * 60, 32 * 60, 8 * 60
+SLEEP_FROM, SLEEP_UNTIL = 60, 7 * 60  # a physiological night covers these times
 
 
 @tiny_kernel
@@ -44,6 +45,21 @@ def zone_difference(net: Network, one: int, other: int, time: int) -> int:
 
 
 @inner_kernel
+def minutes_east(net: Network, home: int, other: int, time: int) -> int:
+    """How far the other airport's clock is ahead, the short way round. Twelve hours count as east."""
+    ahead = (local_time(net, other, time) - local_time(net, home, time)) % DAY
+    return ahead - DAY if 2 * ahead > DAY else ahead
+
+
+@inner_kernel
+def degrees_east(net: Network, home: int, other: int, time: int) -> float:
+    east = net.airports[other].longitude - net.airports[home].longitude
+    if isnan(east):
+        return minutes_east(net, home, other, time) / 4
+    return east - 360 if east > 180 else east + 360 if east <= -180 else east
+
+
+@inner_kernel
 def degrees_apart(net: Network, one: int, other: int, time: int) -> float:
     apart = abs(net.airports[one].longitude - net.airports[other].longitude)
     return zone_difference(net, one, other, time) / 4 if isnan(apart) else min(apart, 360 - apart)
@@ -60,3 +76,14 @@ def end_of_local_nights(net: Network, airport: int, release: int, nights: int) -
             end, nights = slept, nights - 1
         midnight += DAY
     return end
+
+
+@inner_kernel
+def end_of_physiological_nights(net: Network, airport: int, release: int, nights: int) -> int:
+    """The earliest end of a rest from `release` that holds this many physiological nights."""
+    if nights == 0:
+        return release
+    midnight = local_time(net, airport, release) // DAY * DAY
+    if utc_time(net, airport, midnight + SLEEP_FROM) < release:
+        midnight += DAY
+    return utc_time(net, airport, midnight + (nights - 1) * DAY + SLEEP_UNTIL)

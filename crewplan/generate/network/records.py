@@ -17,10 +17,12 @@ MAX_DUTIES = 20  # in a pairing
 ZONE_STEP = 15  # clocks change on a quarter hour
 
 # Network.tables is indexed by one of these, the body clock's minute at report, and operated legs less one.
-FDP_TABLE, BLOCK_TABLE, THREE_PILOT_TABLE, FOUR_PILOT_TABLE = range(4)
+FDP_TABLE, BLOCK_TABLE, THREE_PILOT_TABLE, FOUR_PILOT_TABLE, EXTENSION_TABLE = range(5)
 ANY_CLOCK = DAY  # the extra row that holds each table's most generous limit
 LOCAL, THEATER, ZONES = range(3)
 BLOCK, FDP, DUTY_TIME = range(3)
+SPLIT_DUTY, NAP = range(2)  # index the rules' break_ arrays
+EAST, WEST = 1, 2  # bits for the directions of a rotation
 
 
 def _record(ints: str, floats: str = "", flags: str = "", wide: str = "", **arrays: int) -> np.dtype[Any]:
@@ -52,11 +54,18 @@ RULES = _record(
     "long_flight_rest weekly_rest weekly_nights weekly_between weekly_only_over rolling_limits "
     "night_start night_length max_nights max_night_sectors scheme theater_stay theater_rest band unknown_from "
     "max_duties max_days max_away max_deadheads max_end_deadheads duty_guarantee short_connection "
-    "tight_connection short_rest long_pairing_days",
+    "tight_connection short_rest long_pairing_days "
+    "max_fdp_extension before_cruise after_cruise split_percent split_max_fdp nap_nights extension_uses "
+    "extension_window extension_rest home_rows home_zones_over home_between trip_over trip_rest trip_nights "
+    "base_block_times base_block_pilots after_block_rules intervening_window intervening_over intervening_times "
+    "intervening_pilots look_back_window disruptive_start disruptive_length early_length late_length "
+    "disruptive_nights disruptive_duties disruptive_rest",
     floats="theater_degrees duty_rate away_rate day_rate away_share short_connection_rate tight_connection_rate "
-    "short_rest_rate aircraft_change long_pairing_cost",
+    "short_rest_rate aircraft_change long_pairing_cost trip_degrees",
     flags="fdp_to_release has_unknown_limits after_long_deadhead weekly_to_fdp_start has_nights nights_on_duty "
-    "is_clock_steady pays_credit has_deadhead_limits has_rest_tables",
+    "is_clock_steady pays_credit has_deadhead_limits has_rest_tables augmented_every_leg augmented_counts_deadheads "
+    "has_in_flight_rest rests_in_second_half split_needs_acclimation has_extension zones_at_every_stop "
+    "theater_by_duty unknown_persists has_disruptive has_rotation_rules has_block_rests",
     base_zones=31,
     unknown_limits=MAX_LEGS,
     has_augmented=2,
@@ -73,6 +82,22 @@ RULES = _record(
     rolling_quantity=8,
     rolling_limit=8,
     rolling_window=8,
+    rolling_pilots=8,  # like every field that ends in _pilots but base_block_pilots: a bit for each crew size
+    in_flight_rests=6,  # three for three pilots, then three for four
+    break_min=2,
+    break_after=2,
+    break_before=2,
+    break_start=2,
+    break_length=2,
+    home_over=8,
+    home_columns=7,
+    home_nights=64,  # eight for each row
+    after_block_window=8,
+    after_block_over=8,
+    after_block_rest=8,
+    after_block_pilots=8,
+    look_back_over=8,
+    look_back_rest=8,
 )
 
 # A duty with its deadheads decided. Its legs are `size` entries from `at` in a flat array, and bit i of `mask` marks
@@ -86,12 +111,14 @@ DUTY = _record(
 
 # A partial pairing. `ready` is the earliest departure after its rest, `deadline` its last local day. `by_time` and
 # `by_credit` are its reduced cost under the two ways of paying, and `estimate` adds its completion bound.
+# `rest` is the length owed after its last duty. `left_base`, `farthest` and `directions` describe its rotation so far,
+# and `barred` holds the directions that the rotation may not take.
 LABEL = _record(
     "ready kind parent duty last start deadline release duties deadheads clock anchor since rested_at nights "
-    "night_sectors block fdp duty_time rolling_use",
+    "night_sectors block fdp duty_time rolling_use rest unknown_zones left_base farthest directions barred disruptive",
     floats="by_time by_credit estimate",
     wide="resources",
-    flags="has_operated owes_rest is_overdue",
+    flags="has_operated owes_rest is_overdue is_displaced has_napped is_extended ends_late",
 )
 
 # A leg's reduced cost: its cost less its covering row's dual when operated, or less its seat row's as a deadhead.

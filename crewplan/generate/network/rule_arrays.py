@@ -9,7 +9,7 @@ from crewplan.generate.network import records
 from crewplan.generate.network.records import ANY_CLOCK, DAY, MAX_LEGS, NEVER, NONE, RULES, Array, Record
 from crewplan.records import Crew
 from crewplan.rules.cost_model import Costs
-from crewplan.rules.model import Band, RuleSet, Step
+from crewplan.rules.model import Band, GroundBreak, RuleSet, Step
 
 _NO_TABLE = np.iinfo(np.int16).max
 
@@ -40,8 +40,14 @@ def flatten_rules(rules: RuleSet, crew: Crew) -> tuple[Array, Array]:
     _rest_limits(array[0], rules)
     _pairing_limits(array[0], rules)
     _body_clock(array[0], rules)
+    _in_flight_rest(array[0], rules)
+    _breaks(array[0], rules)
+    _rotation_limits(array[0], rules)
+    _block_rests(array[0], rules)
     _rates(array[0], rules.costs, crew.rank)
-    return array, _tables(array[0], rules, crew.fleet)
+    tables = _tables(array[0], rules, crew.fleet)
+    _planned_extension(array[0], rules, tables)
+    return array, tables
 
 
 def longest_pairing(rules: RuleSet) -> int:
@@ -58,6 +64,11 @@ def _steps(over: Array, then: Array, steps: Sequence[Step]) -> None:
     over[:] = NEVER
     over[: len(steps)] = [step.over for step in steps]
     then[: len(steps)] = [step.rest for step in steps]
+
+
+def _crew_sizes(pilots: Sequence[int]) -> int:
+    """A bit for each crew size. Size 0 is a duty of deadheads alone, which only a rule for all crews covers."""
+    return sum(1 << size for size in set(pilots)) if pilots else -1
 
 
 def _duty_limits(out: Record, rules: RuleSet) -> None:
@@ -84,6 +95,7 @@ def _rest_limits(out: Record, rules: RuleSet) -> None:
     out["base_rest_zones"] = _limit(rest.at_base_zones)
     out["duty_plus"] = -NEVER if rest.duty_plus is None else rest.duty_plus
     out["after_augmented"], out["after_long_deadhead"] = rest.after_augmented or 0, rest.after_long_deadhead
+    out["zones_at_every_stop"] = rest.zones_at_every_stop
     out["has_rest_tables"] = bool(rest.by_block or rest.by_duty)
     _steps(out["block_over"], out["block_rest"], rest.by_block)
     _steps(out["duty_over"], out["duty_rest"], rest.by_duty)
@@ -111,7 +123,7 @@ def _pairing_limits(out: Record, rules: RuleSet) -> None:
     for number, limit in enumerate(reachable):
         quantity = {"block": records.BLOCK, "fdp": records.FDP, "duty": records.DUTY_TIME}[limit.quantity]
         out["rolling_quantity"][number], out["rolling_limit"][number] = quantity, limit.limit
-        out["rolling_window"][number] = limit.window
+        out["rolling_window"][number], out["rolling_pilots"][number] = limit.window, _crew_sizes(limit.pilots)
 
 
 def _body_clock(out: Record, rules: RuleSet) -> None:
@@ -119,11 +131,88 @@ def _body_clock(out: Record, rules: RuleSet) -> None:
     out["scheme"] = {"local": records.LOCAL, "theater": records.THEATER, "zones": records.ZONES}[acclimation.scheme]
     for name in ("theater_degrees", "theater_stay", "theater_rest", "band", "unknown_from"):
         out[name] = getattr(acclimation, name)
+    out["theater_by_duty"], out["unknown_persists"] = acclimation.theater_by_duty, acclimation.unknown_persists
     _steps(out["adapt_over"], out["adapt_after"], acclimation.adapted_after)
     if nights:
         out["has_nights"], out["nights_on_duty"] = True, nights.measured_on == "duty"
         out["night_start"], out["night_length"] = nights.start, (nights.end - nights.start) % DAY
         out["max_nights"], out["max_night_sectors"] = _limit(nights.max_in_row), _limit(nights.max_sectors_in_row)
+
+
+def _in_flight_rest(out: Record, rules: RuleSet) -> None:
+    out["augmented_counts_deadheads"], out["augmented_every_leg"] = rules.fdp.augmented_counts_deadheads, True
+    if rest := rules.fdp.in_flight_rest:
+        out["has_in_flight_rest"], out["augmented_every_leg"] = True, rest.every_leg
+        out["before_cruise"], out["after_cruise"] = rest.before_cruise, rest.after_cruise
+        out["rests_in_second_half"] = rest.first_in_second_half
+        out["in_flight_rests"][: len(rest.three_pilots)] = rest.three_pilots
+        out["in_flight_rests"][3 : 3 + len(rest.four_pilots)] = rest.four_pilots
+
+
+def _breaks(out: Record, rules: RuleSet) -> None:
+    def flatten(kind: int, rule: GroundBreak) -> None:
+        out["break_min"][kind], out["break_start"][kind] = rule.min_break, rule.start
+        out["break_after"][kind], out["break_before"][kind] = rule.after_arrival, rule.before_departure
+        out["break_length"][kind] = (rule.end - rule.start) % DAY
+
+    out["break_min"][:] = NEVER
+    if (split := rules.fdp.split_duty) and split.allowed:
+        flatten(records.SPLIT_DUTY, split)
+        out["split_percent"], out["split_max_fdp"] = split.percent, _limit(split.max_fdp)
+        out["split_needs_acclimation"] = split.needs_acclimation
+        out["max_fdp_extension"] = min(out["max_connection"], out["rest_from"]) * split.percent // 100
+    if rules.nights and (nap := rules.nights.nap) and nap.allowed:
+        flatten(records.NAP, nap)
+        out["nap_nights"] = nap.max_in_row
+
+
+def _planned_extension(out: Record, rules: RuleSet, tables: Array) -> None:
+    tables[records.EXTENSION_TABLE] = 0
+    if (extension := rules.fdp.planned_extension) and extension.allowed:
+        _fill(tables[records.EXTENSION_TABLE], extension.table, 0)
+        out["has_extension"], out["extension_uses"] = True, extension.max_uses
+        out["extension_window"], out["extension_rest"] = extension.window, extension.extra_rest
+        added = tables[records.EXTENSION_TABLE].astype(np.int32) - tables[records.FDP_TABLE]
+        out["max_fdp_extension"] = max(out["max_fdp_extension"], added.max())
+
+
+def _rotation_limits(out: Record, rules: RuleSet) -> None:
+    rest = rules.rest
+    out["home_zones_over"] = out["trip_over"] = NEVER
+    if home := rest.home_nights:
+        out["home_rows"], out["home_between"] = len(home.table), home.between_directions
+        out["home_zones_over"] = min(row.over for row in home.table)
+        out["home_columns"][:] = [*home.columns_from, *[NEVER] * 7][:7]
+        for number, row in enumerate(home.table):
+            out["home_over"][number] = row.over
+            out["home_nights"][8 * number : 8 * number + 8] = [*row.nights, *[row.nights[-1]] * 8][:8]
+    if (trip := rest.long_trip) and longest_pairing(rules) > trip.away_over:
+        out["trip_over"], out["trip_degrees"] = trip.away_over, trip.degrees_over
+        out["trip_rest"], out["trip_nights"] = trip.rest, trip.nights
+    if by_block := rest.at_base_by_block:
+        out["base_block_times"], out["base_block_pilots"] = by_block.times_block, by_block.pilots
+    if disruptive := rules.disruptive:
+        out["has_disruptive"], out["disruptive_start"] = True, disruptive.night_start
+        out["disruptive_length"] = (disruptive.night_end - disruptive.night_start) % DAY
+        out["early_length"] = (disruptive.early_start_before - disruptive.night_end) % DAY
+        out["late_length"] = (disruptive.night_start - disruptive.late_finish_from) % DAY
+        out["disruptive_nights"], out["disruptive_duties"] = disruptive.nights_at_base, disruptive.duties
+        out["disruptive_rest"] = disruptive.weekly_rest
+
+
+def _block_rests(out: Record, rules: RuleSet) -> None:
+    rest = rules.rest
+    out["has_block_rests"] = bool(rest.after_block or rest.intervening or rest.look_back)
+    out["after_block_rules"] = len(rest.after_block)
+    for number, rule in enumerate(rest.after_block):
+        out["after_block_window"][number], out["after_block_over"][number] = rule.window, rule.block_over
+        out["after_block_rest"][number], out["after_block_pilots"][number] = rule.rest, _crew_sizes(rule.pilots)
+    if intervening := rest.intervening:
+        out["intervening_window"], out["intervening_over"] = intervening.window, intervening.block_over
+        out["intervening_times"], out["intervening_pilots"] = intervening.times_block, _crew_sizes(intervening.pilots)
+    if rest.look_back:
+        out["look_back_window"] = rest.look_back.window
+        _steps(out["look_back_over"], out["look_back_rest"], rest.look_back.by_block)
 
 
 def _rates(out: Record, costs: Costs, rank: str) -> None:
@@ -159,7 +248,7 @@ def _rates(out: Record, costs: Costs, rank: str) -> None:
 
 
 def _tables(out: Record, rules: RuleSet, fleet: str) -> Array:
-    tables = np.full((4, DAY + 1, MAX_LEGS), _NO_TABLE, np.int16)
+    tables = np.full((5, DAY + 1, MAX_LEGS), _NO_TABLE, np.int16)
     _fill(tables[records.FDP_TABLE], rules.fdp.table, 0)
     _fill(tables[records.BLOCK_TABLE], rules.fdp.block_table, rules.buffers.block)
     facility = rules.crew.rest_facility_by_fleet.get(fleet, rules.crew.rest_facility)

@@ -20,8 +20,8 @@ CANDIDATE = np.dtype(
     align=True,
 )
 # A label's `resources` packs the counts in which less is always better, each under a guard bit, so that one subtraction
-# compares them all: how early it started (24 bits), then six counts of 6 bits.
-_GUARDS = sum(1 << bit for bit in (23, 29, 35, 41, 47, 53, 59))
+# compares them all: how early it started (24 bits), six counts of 6 bits, then one of 3.
+_GUARDS = sum(1 << bit for bit in (23, 29, 35, 41, 47, 53, 59, 62))
 _START_ROOM = (1 << 23) - 1
 DUTIES_BIT, _ROLLING_USE_BIT = 24, 42
 MONOTONE_RESOURCES = _START_ROOM | 31 << DUTIES_BIT | 31 << _ROLLING_USE_BIT
@@ -36,14 +36,18 @@ def pack_resources(net: Network, store: LabelStore, is_exact: bool, label: Recor
         started = 0
     owes = label.owes_rest or (label.duties > 0 and store.duties[label.duty].block > rules.long_flight_over)
     days_unrested = 0 if rules.weekly_between == NEVER else min(15, (label.release - label.rested_at) // DAY)
+    # A night without a nap shortens the run that may follow. A rotation's zone difference counts in steps of 3 hours.
+    nights = label.nights + (16 if rules.nap_nights and label.nights and not label.has_napped else 0)
+    zones = min(3, (label.farthest + 179) // 180 - 1) if rules.has_rotation_rules and label.farthest else 0
     label.resources = (
         _START_ROOM - min(started, _START_ROOM)
         | label.duties << DUTIES_BIT
         | (min(label.deadheads, 31) if rules.has_deadhead_limits else 0) << 30
-        | label.nights << 36
+        | min(nights, 31) << 36
         | max(label.rolling_use - 2, 0) << _ROLLING_USE_BIT
         | int(owes) << 48
         | (days_unrested + 16 * label.is_overdue) << 54
+        | zones << 60
     )
     label.kind = 0 if rules.scheme == LOCAL else 2 * net.airports[label.clock].zone
     if rules.has_deadhead_limits and not label.has_operated:

@@ -3,34 +3,22 @@
 Every search builds its pairings through these.
 """
 
-from typing import NamedTuple
-
 from crewplan.compiled import inner_kernel, tiny_kernel
-from crewplan.generate.duties.rules import fits_clock, longest_step
-from crewplan.generate.network.clocks import degrees_apart, end_of_local_nights, local_day, local_time, zone_difference
-from crewplan.generate.network.records import (
-    BLOCK,
-    DAY,
-    FDP,
-    FDP_TABLE,
-    LOCAL,
-    NEVER,
-    NONE,
-    THEATER,
-    Array,
-    Network,
-    Record,
+from crewplan.generate.duties.breaks import longest_break
+from crewplan.generate.duties.rules import fdp_limit, fits_clock
+from crewplan.generate.network.clocks import end_of_local_nights, local_day, local_time, zone_difference
+from crewplan.generate.network.records import DAY, FDP_TABLE, LOCAL, NAP, NEVER, NONE, Network, Record
+from crewplan.generate.pairings.body_clock import set_body_clock
+from crewplan.generate.pairings.rotations import follow_rotation, rest_after_rotation
+from crewplan.generate.pairings.windows import (
+    LabelStore,
+    count_extensions,
+    is_rested_for_block,
+    keep_rolling_limits,
+    rest_after_block,
 )
 
-ROLLING_USE_STEPS = 8  # a label records its use of a rolling limit in this many steps
-
-
-class LabelStore(NamedTuple):
-    """A search's labels. Each names its last duty and its parent label, so that rules can look back."""
-
-    labels: Array  # LABEL
-    duties: Array  # DUTY
-    legs: Array  # the flat array that the duties point into
+__all__ = ["LabelStore", "away_cost", "can_depart", "can_finish", "extend_label", "rest_cost", "start_label"]
 
 
 @inner_kernel
@@ -42,6 +30,8 @@ def start_label(net: Network, base: int, report: int, label: Record) -> None:
     label.block = label.fdp = label.duty_time = label.rolling_use = 0
     label.clock, label.anchor = base, NONE
     label.has_operated = label.owes_rest = label.is_overdue = False
+    label.farthest = label.directions = label.disruptive = 0
+    label.is_displaced = label.has_napped = label.ends_late = False
 
 
 @tiny_kernel
@@ -91,35 +81,10 @@ def _count_deadheads(rules: Record, before: Record, duty: Record, label: Record)
     return run <= (rules.max_deadheads if duty.sectors else max(rules.max_deadheads, rules.max_end_deadheads))
 
 
-@inner_kernel
-def _set_body_clock(net: Network, before: Record, duty: Record, label: Record) -> bool:
-    """Settle whose clock the crew is on at report, and tell whether it is acclimated."""
-    rules, here = net.rules[0], net.legs[duty.first].origin
-    label.clock, label.anchor, label.since = before.clock, NONE, before.since
-    if rules.scheme == LOCAL:
-        label.clock = here
-    elif rules.scheme == THEATER:
-        if rules.is_clock_steady or degrees_apart(net, before.clock, here, duty.report) <= rules.theater_degrees:
-            return True
-        anchor = before.anchor
-        if anchor == NONE or degrees_apart(net, anchor, here, duty.report) > rules.theater_degrees:
-            anchor, label.since = here, before.release
-        if duty.report - label.since < rules.theater_stay and duty.report - before.release < rules.theater_rest:
-            label.anchor = anchor
-            return False
-        label.clock = here
-    else:
-        apart, elapsed = zone_difference(net, before.clock, here, duty.report), duty.report - before.since
-        adapted = max(rules.unknown_from, longest_step(rules.adapt_over, rules.adapt_after, apart))
-        if apart > rules.band and elapsed < adapted:
-            return elapsed < rules.unknown_from
-        label.clock, label.since = here, duty.report
-    return True
-
-
 @tiny_kernel
-def _count_nights(rules: Record, before: Record, duty: Record, minute: int, label: Record) -> bool:
-    label.nights, label.night_sectors = before.nights, before.night_sectors
+def _count_nights(net: Network, store: LabelStore, before: Record, duty: Record, minute: int, label: Record) -> bool:
+    rules = net.rules[0]
+    label.nights, label.night_sectors, label.has_napped = before.nights, before.night_sectors, before.has_napped
     if not rules.has_nights or duty.sectors == 0:
         return True
     length = (duty.release if rules.nights_on_duty else duty.fdp_end) - duty.report
@@ -130,19 +95,36 @@ def _count_nights(rules: Record, before: Record, duty: Record, minute: int, labe
     label.nights, label.night_sectors = before.nights + 1, duty.sectors
     if before.nights and max(before.night_sectors, duty.sectors) > rules.max_night_sectors:
         return False
-    return label.nights <= rules.max_nights
+    if rules.break_min[NAP] != NEVER and (before.has_napped or before.nights == 0):
+        label.has_napped = longest_break(net, store.legs, duty, NAP) > 0
+    return label.nights <= rules.max_nights or (label.has_napped and label.nights <= rules.nap_nights)
+
+
+@inner_kernel
+def _count_disruptive(net: Network, base: int, before: Record, duty: Record, minute: int, label: Record) -> bool:
+    """Count an early start, late finish or night duty, and tell whether the rest at base before it is enough."""
+    rules = net.rules[0]
+    into_night = (minute - rules.disruptive_start) % DAY
+    is_early = (into_night - rules.disruptive_length) % DAY < rules.early_length
+    ends = into_night + duty.release - duty.report
+    label.ends_late = into_night < rules.disruptive_length or ends >= DAY - rules.late_length
+    label.disruptive += is_early or label.ends_late
+    if is_early and before.ends_late and net.legs[duty.first].origin == base:
+        return duty.report >= end_of_local_nights(net, base, before.release, rules.disruptive_nights)
+    return True
 
 
 @inner_kernel
 def _keep_weekly_rest(net: Network, before: Record, duty: Record, label: Record) -> bool:
     rules = net.rules[0]
-    label.rested_at, label.is_overdue = before.rested_at, before.is_overdue
+    label.rested_at, label.is_overdue, label.disruptive = before.rested_at, before.is_overdue, before.disruptive
     if rules.weekly_between == NEVER:
         return True
-    if duty.report - before.release >= rules.weekly_rest and duty.report >= end_of_local_nights(
+    shortest = max(rules.weekly_rest, rules.disruptive_rest if before.disruptive >= rules.disruptive_duties else 0)
+    if duty.report - before.release >= shortest and duty.report >= end_of_local_nights(
         net, net.legs[duty.first].origin, before.release, rules.weekly_nights
     ):
-        label.rested_at = duty.report
+        label.rested_at, label.disruptive = duty.report, 0
     if not rules.weekly_to_fdp_start:
         label.is_overdue |= duty.release - label.rested_at > rules.weekly_between
     elif duty.sectors:
@@ -151,65 +133,36 @@ def _keep_weekly_rest(net: Network, before: Record, duty: Record, label: Record)
 
 
 @inner_kernel
-def _amount_in_window(net: Network, store: LabelStore, label: Record, quantity: int, opens: int, closes: int) -> int:
-    amount, number, parent = 0, label.duty, label.parent
-    while True:
-        duty = store.duties[number]
-        if duty.release <= opens:
-            return amount
-        if quantity == BLOCK:
-            for step in range(duty.size):
-                if not duty.mask >> step & 1:
-                    leg = net.legs[store.legs[duty.at + step]]
-                    amount += max(0, min(leg.arrival, closes) - max(leg.departure, opens))
-        else:
-            amount += max(0, min(duty.fdp_end if quantity == FDP else duty.release, closes) - max(duty.report, opens))
-        if parent == NONE:
-            return amount
-        number, parent = store.labels[parent].duty, store.labels[parent].parent
-
-
-@inner_kernel
-def _keep_rolling_limits(net: Network, store: LabelStore, before: Record, duty: Record, label: Record) -> bool:
-    rules = net.rules[0]
-    label.block, label.fdp = before.block + duty.block, before.fdp + duty.fdp_end - duty.report
-    label.duty_time, label.rolling_use = before.duty_time + duty.release - duty.report, 0
-    for number in range(rules.rolling_limits):
-        quantity, limit = rules.rolling_quantity[number], rules.rolling_limit[number]
-        window = rules.rolling_window[number]
-        amount = label.block if quantity == BLOCK else label.fdp if quantity == FDP else label.duty_time
-        if amount > limit:
-            # The fullest window ends where a period ends, and those of earlier duties have been checked.
-            for step in range(duty.size if quantity == BLOCK else 1):
-                closes = duty.fdp_end if quantity == FDP else duty.release
-                if quantity == BLOCK:
-                    closes = net.legs[store.legs[duty.at + step]].arrival
-                amount = _amount_in_window(net, store, label, quantity, closes - window, closes)
-                if amount > limit:
-                    return False
-        label.rolling_use = max(label.rolling_use, ROLLING_USE_STEPS * amount // max(limit, 1))
-    return True
-
-
-@inner_kernel
-def _ready_after(net: Network, base: int, duty: Record, minute: int, is_acclimated: bool) -> int:
-    """The earliest departure that may follow the rest after a duty."""
-    rules, last = net.rules[0], net.legs[duty.last]
-    rest = duty.rest
+def _set_ready(
+    net: Network, store: LabelStore, base: int, before: Record, minute: int, is_acclimated: bool, label: Record
+) -> None:
+    """Set the rest owed after the label's last duty, and the earliest departure that may follow it."""
+    rules, duty = net.rules[0], store.duties[label.duty]
+    last, rest, report = net.legs[duty.last], duty.rest, 0
+    label.ready = NEVER
     if not last.can_rest_after or (last.destination == base and rules.rest_at_base == NONE):
-        return NEVER
+        return
     if last.destination == base:
         if zone_difference(net, net.legs[duty.first].origin, base, duty.release) > rules.base_rest_zones:
-            return NEVER
+            return
         rest = max(rest, rules.rest_at_base)
+        if rules.has_rotation_rules:
+            owed, report = rest_after_rotation(net, store, base, label)
+            rest = max(rest, owed)
     if rules.after_long_deadhead and duty.trailing:
         limit = net.tables[FDP_TABLE, minute, max(duty.sectors, 1) - 1]
         if last.arrival - duty.report > limit - (0 if is_acclimated else rules.unacclimated_reduction):
             rest = max(rest, last.arrival - duty.report)
-    report = duty.release + rest + rules.rest_buffer
+    if rules.has_block_rests:
+        rest = max(rest, rest_after_block(net, store, label))
+    if label.is_extended:
+        had_extra = label.parent != NONE and duty.report - before.release >= before.rest + rules.extension_rest
+        rest += rules.extension_rest * (1 if had_extra else 2)
+    label.rest = rest + rules.rest_buffer
+    report = max(report, duty.release + label.rest)
     if duty.extended_limit != NONE:
         report = max(report, end_of_local_nights(net, last.destination, duty.release, rules.extended_nights))
-    return max(report + last.briefing_after, last.arrival + rules.rest_from)
+    label.ready = max(report + last.briefing_after, last.arrival + rules.rest_from)
 
 
 @inner_kernel
@@ -229,15 +182,30 @@ def extend_label(
     label.start, label.deadline, label.duties = before.start, before.deadline, before.duties + 1
     if not _count_deadheads(rules, before, duty, label):
         return False
-    is_acclimated = _set_body_clock(net, before, duty, label)
+    is_acclimated = set_body_clock(net, store, before, duty, label)
     minute = local_time(net, label.clock, duty.report) % DAY
     if rules.scheme != LOCAL and not fits_clock(net, duty, minute, is_acclimated):
         return False
-    if not (_count_nights(rules, before, duty, minute, label) and _keep_weekly_rest(net, before, duty, label)):
+    if not (_count_nights(net, store, before, duty, minute, label) and _keep_weekly_rest(net, before, duty, label)):
         return False
-    if not _keep_rolling_limits(net, store, before, duty, label):
+    if not keep_rolling_limits(net, store, before, duty, label):
         return False
+    if rules.has_disruptive and not _count_disruptive(net, base, before, duty, minute, label):
+        return False
+    if rules.has_rotation_rules and not follow_rotation(net, base, before, duty, label):
+        return False
+    if rules.has_block_rests and not is_rested_for_block(net, store, before, label):
+        return False
+    label.is_extended = False
+    if (
+        rules.has_extension
+        and duty.sectors
+        and duty.fdp_end - duty.report > fdp_limit(net, duty, minute, is_acclimated)
+    ):
+        label.is_extended = True
+        if count_extensions(net, store, label) > rules.extension_uses:
+            return False
     is_owed = parent != NONE and (before.owes_rest or store.duties[before.duty].block > rules.long_flight_over)
     label.owes_rest = is_owed and duty.report - before.release < rules.long_flight_rest
-    label.ready = _ready_after(net, base, duty, minute, is_acclimated)
+    _set_ready(net, store, base, before, minute, is_acclimated, label)
     return True

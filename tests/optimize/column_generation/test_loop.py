@@ -26,7 +26,7 @@ RULES_HIT = {
     "far117": f"""{DEADHEADS} connection.max duty.max_minutes fdp.augmented fdp.augmented.max_block fdp.block_table
         fdp.table pairing.max_days pairing.max_duties rest.after_long_deadhead rest.at_base rest.min""",
     "easa": f"""{DEADHEADS} connection.max duty.max_minutes fdp.augmented fdp.table fdp.unknown_limits
-        nights.max_sectors_in_row pairing.max_days pairing.max_duties rest.at_base rest.at_base_zones rest.by_zones
+        nights.max_sectors_in_row pairing.max_days pairing.max_duties rest.at_base rest.home_nights rest.by_zones
         rest.duty_plus rest.min""",
 }
 

@@ -76,7 +76,9 @@ def test_the_master_and_the_bound_come_close_to_the_lp_value(seed, objective, se
     legs, value = optimum(costs, deadhead_seats(table, settings), is_integer=False)
     assert legs == table.legs.height and everything.size > 500
 
-    assert loop.solve_root(problem, None, no_pairings(), 0, Budget(), lambda _: None).value == pytest.approx(value, rel=2e-3)
+    assert loop.solve_root(problem, None, no_pairings(), 0, Budget(), lambda _: None).value == pytest.approx(
+        value, rel=2e-3
+    )
     monkeypatch.setattr(loop, "_SMALL_DUTIES", -1)
     solution = crewplan.solve(table, settings, stop=Stop(iterations=1))
     assert solution.outcome.crews[Crew("", "CA")].lp_value == pytest.approx(value, rel=5e-3)

@@ -18,6 +18,7 @@ _CHECK_TABLES = {
     "legs": "checked_legs",
     "duties": "checked_duties",
     "layovers": "layovers",
+    "rests_owed": "rests_owed",
     "base_loads": "base_loads",
 }
 
