@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import polars as pl
@@ -22,14 +23,16 @@ class Cells:
 
     def raw(self, column: str) -> pl.Series:
         """A column as written; all null when the file lacks it."""
-        return (
-            self.rows[column] if column in self.rows else pl.repeat(None, len(self.rows), dtype=pl.String, eager=True)
-        )
+        return self.rows[column] if column in self.rows else self._nulls
+
+    @cached_property
+    def _nulls(self) -> pl.Series:
+        return pl.repeat(None, len(self.rows), dtype=pl.String, eager=True)
 
     def text(self, column: str) -> pl.Series:
         """A column in upper case, with plain digits, dashes and spaces."""
         texts = self.raw(column)
-        if not texts.str.contains(r"[^ -`{-~]|  ").any():
+        if not texts.count() or not texts.str.contains(r"[^ -`{-~]|  ").any():
             return texts
         return by_value(texts, _plain)
 

@@ -203,9 +203,10 @@ def _clocks(cells: Cells, end: str, parts: pl.DataFrame, style: ClockStyle) -> p
         has_date & parts["clock"].is_null(),
         lambda at: (f"{quoted(cells.raw(end)[at])} has no time of day", "Add it, as in 2026-03-02 09:35"),
     )
-    is_unclear = (has_date & clocks["days"].is_not_null()) | (
-        ~has_date & parts["clock"].str.contains(r"\d ?[+-]0[0-2]$")
-    )
+    has_short_offset = clocks["offset"].is_not_null()
+    if has_short_offset.any() or clocks["minutes"].has_nulls():
+        has_short_offset = parts["clock"].str.contains(r"\d ?[+-]0[0-2]$")
+    is_unclear = (has_date & clocks["days"].is_not_null()) | (~has_date & has_short_offset)
     cells.reject(
         end,
         is_unclear,
