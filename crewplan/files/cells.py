@@ -23,7 +23,7 @@ class Cells:
 
     def raw(self, column: str) -> pl.Series:
         """A column as written; all null when the file lacks it."""
-        return self.rows[column] if column in self.rows else self._nulls
+        return self.rows.get_column(column, default=self._nulls)
 
     @cached_property
     def _nulls(self) -> pl.Series:
