@@ -114,23 +114,7 @@ def load_plan(
             raise InputError(*sorted(finder.faults, key=lambda fault: fault.row or 0))
         warnings += finder.warnings
     locked = cells.filter("lock").select(pl.col("rank").fill_null(RANKS[0]), "pairing_id").unique(maintain_order=True)
-    return GivenPlan(_in_schema(cells), locked, tuple(warnings))
-
-
-def read_plan(path: str | PathLike[str], *, encoding: str | None = None) -> pl.DataFrame:
-    """A plan that names legs by id, in `PLAN_FILE_SCHEMA`."""
-    table = _table(path, encoding)
-    return _in_schema(_cells(table, _find_columns(table)))
-
-
-def tidy_plan(frame: pl.DataFrame) -> pl.DataFrame:
-    """Read a plan from a frame into `PLAN_FILE_SCHEMA`. Its rows count from 1."""
-    table = table_from_frame(frame, "the plan", _VOCABULARY)
-    return _in_schema(_cells(table, _find_columns(table)))
-
-
-def _in_schema(cells: pl.DataFrame) -> pl.DataFrame:
-    return cells.select(PLAN_FILE_SCHEMA.names()).cast(PLAN_FILE_SCHEMA)
+    return GivenPlan(cells.select(PLAN_FILE_SCHEMA.names()).cast(PLAN_FILE_SCHEMA), locked, tuple(warnings))
 
 
 def _table(path: str | PathLike[str], encoding: str | None) -> Table:

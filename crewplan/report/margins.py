@@ -5,13 +5,9 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from crewplan.checker.breaches import Margin, subject_of
+from crewplan.checker.breaches import Margin, is_minimum, subject_of
 from crewplan.checker.pairing import Audit, PairingChecker
 from crewplan.report.records import Report
-
-# The checker gives a margin and not its direction. These settle it for a rule that every pairing meets exactly.
-_MINIMUMS = ("connection.min", "rest.", "fdp.extended_range.rest", "fdp.extended_range.local_nights")
-_MAXIMUMS = ("rest.max", "rest.at_base_zones")
 
 
 class Rule(NamedTuple):
@@ -56,10 +52,7 @@ def margins_of(report: Report) -> Margins:
             lists.append(_tightest(checker.audit(rank, base, legs, list_limits=True), rules))
         places.append((rank, pairing_id, routes[base, legs]))
     schema = {"rank": pl.String, "pairing_id": pl.String, "margins": pl.Int64}
-    rises = {one.rule: (one.value - one.limit) * one.margin > 0 for own in lists for one in own if one.margin}
-    described = [
-        Rule(rule, subject_of(rule), unit, rises.get(at, _is_minimum(rule))) for (rule, unit), at in rules.items()
-    ]
+    described = [Rule(rule, subject_of(rule), unit, is_minimum(rule)) for rule, unit in rules]
     return Margins(described, lists, pl.DataFrame(places, schema=schema, orient="row"))
 
 
@@ -78,7 +71,3 @@ def _least_of_each_rule(tested: Sequence[Margin]) -> list[Margin]:
         if found.rule not in least or found.margin < least[found.rule].margin:
             least[found.rule] = found
     return list(least.values())
-
-
-def _is_minimum(rule: str) -> bool:
-    return rule.startswith(_MINIMUMS) and rule not in _MAXIMUMS

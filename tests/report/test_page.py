@@ -150,6 +150,12 @@ def test_a_rejected_plan_says_so(show):
     assert ["Legs in the duty duty.max_legs", "1", "2", "≤ 1", "broken -1"] in cells(page, "Margins")
 
 
+def test_a_trip_sheet_gives_the_rest_owed(show):
+    page = show(make_report(settings=Settings(rules={"rest": {"min": 600}}, bases=["JFK", "ORD"])))
+    page.locator(".timeline-row").first.click()
+    assert page.locator(".owed").inner_text() == "Rest owed afterwards: 10:00, until Tue 3 Mar 00:00 JFK time."
+
+
 def test_a_plan_with_no_pairings(show):
     page = show(make_report(trips={}))
     for tab in page.get_by_role("tab").all():

@@ -8,6 +8,7 @@ import pytest
 from crewplan.report.excel import workbook
 from crewplan.report.excel.sheets import plan_workbook
 from crewplan.report.excel.workbook import Figure, Sheet, workbook_bytes
+from crewplan.settings import Settings
 from tests.report.month import EXCEL_MARKUP, FORMULA, MARKUP, TOTAL, make_comparison, make_report
 
 
@@ -59,6 +60,11 @@ def test_a_duty_has_its_times_credit_and_rest(book):
     assert (out["Route"], out["Block"], out["Hotel nights"]) == ("JFK LHR", timedelta(hours=7), 2)
     assert out["Rest after"] == home["Report (UTC)"] - out["Release (UTC)"]
     assert (home["FDP"], home["Credit"], home["Rest after"]) == (None, timedelta(hours=4), None)
+
+
+def test_a_pairing_has_the_rest_owed_after_it():
+    row = rows(read(make_report(settings=Settings(rules={"rest": {"min": 600}}, bases=["JFK", "ORD"])))["Pairings"])[0]
+    assert row["Rest owed"] == row["Earliest next report (UTC)"] - row["Release (UTC)"] == timedelta(hours=10)
 
 
 def test_a_wide_sheet_prints_across_pages_and_not_small(book):

@@ -37,6 +37,14 @@ _SIZES: Columns = {
     "Credit": ("credit", "length"),
     "Deadheads": ("deadheads", "count"),
 }
+_REST_OWED: Columns = {
+    "Rest owed": ("rest", "length"),
+    "Local nights owed": ("nights", "count"),
+    "Earliest next report (UTC)": ("earliest_report", "time"),
+    "Weekly rest": ("weekly_rest", "length"),
+    "Weekly rest by (UTC)": ("weekly_rest_by", "time"),
+    "Conditions": ("conditions", "text"),
+}
 _MONEY: Columns = {name: (line, "money") for line, name in (LINE_NAMES | {"total": "Total"}).items()}
 _ROUTE = pl.first("origin") + " " + pl.col("destination").str.join(" ")
 _HOW_TO_EDIT = (
@@ -115,6 +123,7 @@ def _pairings(
     routes = flown.group_by(_PAIRING).agg(route=_ROUTE)
     frame = with_change(_with_notes(pairings, report), comparison)
     frame = frame.join(routes, on=_PAIRING, maintain_order="left")
+    frame = frame.join(report.checked.rests_owed, on=_PAIRING, how="left", maintain_order="left")
     frame = frame.with_columns(
         TOTAL, local_report=times.at("base", "report"), local_release=times.at("base", "release")
     )
@@ -131,6 +140,7 @@ def _pairings(
         **({} if report.objective_is_total else {"Objective": ("objective", "money")}),
         "Change": ("change", "text"),
         "Route": ("route", "text"),
+        **_REST_OWED,
         **_NOTE,
     }
     return Sheet("Pairings", frame, columns)

@@ -134,6 +134,9 @@ def _plan(report: Report, workings: Workings, comparison: Comparison | None) -> 
         "flown": numbered(checked.legs, "pairing", "duty", "leg", "deadhead"),
         "duties": numbered(credited.duties, "pairing", *duty_columns),
         "layovers": numbered(checked.layovers, "pairing", "station", "release", "report", "hotel_nights", "hotel"),
+        "rests_owed": numbered(
+            checked.rests_owed, "pairing", "rest", "nights", "weekly_rest", "weekly_rest_by", "conditions"
+        ),
         "uncovered": numbered(uncovered, "leg", "ranks", "reason"),
         "seats": numbered(seats, "leg", "rank", "quota", "used", "seat_price"),
         "rules": [rule._asdict() for rule in margins.rules],

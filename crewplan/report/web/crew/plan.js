@@ -16,6 +16,7 @@ for (const cockpit of COCKPITS) {
 for (const step of records(DATA.flown)) PAIRINGS[step.pairing].steps.push({ ...step, leg: LEGS[step.leg] });
 for (const duty of records(DATA.duties)) PAIRINGS[duty.pairing].duties.push(duty);
 for (const layover of records(DATA.layovers)) PAIRINGS[layover.pairing].layovers.push(layover);
+for (const owed of records(DATA.rests_owed)) for (const pairing of PAIRINGS[owed.pairing].cockpit) pairing.owed = owed;
 
 const PAIRINGS_BY_ID = new Map(PAIRINGS.map((pairing) => [`${pairing.rank} ${pairing.pairing_id}`, pairing]));
 

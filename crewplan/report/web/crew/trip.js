@@ -51,6 +51,7 @@ function tripSheet(cockpit) {
       { name: "Credit", value: creditOf(pairing), detail: format.plural(pairing.deadheads, "deadhead") },
     ]),
     itinerary(pairing),
+    pairing.owed && restOwed(pairing),
     h("div", { class: "trip-foot" }, tripCosts(cockpit), tripMargins(pairing)),
   );
 }
@@ -107,6 +108,19 @@ function legRow({ leg, deadhead }, before) {
 function restRow({ station, release, report, hotel_nights: nights, hotel }) {
   const notes = nights ? [`hotel, ${format.plural(nights, "night")}`, `${format.money(hotel)} a pilot`] : ["at home, no hotel"];
   return { kind: "rest", name: `Rest in ${station}`, start: release, end: report, notes };
+}
+
+function restOwed({ base, release, owed: { rest, nights, weekly_rest: weekly, weekly_rest_by: due, conditions } }) {
+  const atBase = (time) => `${format.dateTime(localTime(base, time))} ${base} time`;
+  return h(
+    "p",
+    { class: "owed" },
+    `Rest owed afterwards: ${format.hours(rest)}`,
+    nights > 0 && ` with ${format.plural(nights, "local night")}`,
+    `, until ${atBase(release + rest)}.`,
+    weekly !== null && due !== null && ` A weekly rest of ${format.hours(weekly)} must start by ${atBase(due)}.`,
+    conditions && ` Conditions: ${conditions}.`,
+  );
 }
 
 function tripCosts(cockpit) {
