@@ -14,6 +14,7 @@ from crewplan.errors import InputError
 from crewplan.files.faults import some
 from crewplan.optimize.stages import compile_kernels
 from crewplan.replan.records import STRANDED
+from crewplan.report.files import PLAN_FILE
 from crewplan.report.text import printable
 from flows.plan import plan_flow
 from flows.replan import replan_flow
@@ -124,7 +125,8 @@ def _plan(inbox_config: InboxConfig, month: str) -> State:
         request = read_inbox(inbox_config, month, published.run_id if published else None)
         if isinstance(request, str):
             return _failed(request)
-        if published and context.inputs and context.inputs.is_unchanged and _is_in_its_folder(inbox_config, published):
+        is_there = published and _is_in_its_folder(inbox_config, published) and (published.folder / PLAN_FILE).is_file()
+        if published and is_there and context.inputs and context.inputs.is_unchanged:
             message = f"{month} is as run {published.run_id} planned it."
             return Completed(name="Unchanged", message=" ".join([message, *context.notes]))
         return _run(request, context)

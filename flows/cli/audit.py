@@ -234,13 +234,13 @@ def publish(run: RunName, /, *, out: Path | None = None, flags: WarehouseFlags =
     print_warnings(warnings)
     wrote = f"Wrote {', '.join(map(str, written_files(folder, report)))} from run {found.id}."
     print_blocks([wrote, *publishing.standing(found, report)])
-    if not later_months(found.warehouse, report.settings.month):
+    if not report.carry_in_run_id and not later_months(found.warehouse, report.settings.month):
         return DONE
     from flows.cli.runner import follow
     from flows.server.client import prefect_server
 
     with prefect_server() as server:
-        return follow(server, found)
+        return follow(server, found, is_old=True)
 
 
 def _print_query(warehouse: Path, sql: str, as_csv: bool) -> None:

@@ -52,12 +52,16 @@ def run_plan(server: Server, request: PlanRequest) -> int:
     return max(_print_result(run, inputs.out, inputs.warehouse, inputs.timetable.warnings), follow(server, run))
 
 
-def follow(server: Server, run: Run) -> int:
-    """Re-plan each later published month whose carry-in a newly published run has outdated. Returns the exit status."""
+def follow(server: Server, run: Run, is_old: bool = False) -> int:
+    """Re-plan each later published month whose carry-in a newly published run has outdated. Returns the exit status.
+
+    If the run `is_old`, the month before may have changed since it was made, so its own month is looked at too.
+    """
     month, status = problem_of(run).settings.month, DONE
     if (published := Publications.read(run.warehouse).of_month(month)) is None or published.run_id != run.id:
         return status
-    for later in later_months(run.warehouse, month):
+    own = [str(published.month)] if is_old and problem_of(run).carry_in_run_id else []
+    for later in (*own, *later_months(run.warehouse, month)):
         try:
             found = read_to_follow(run.warehouse, later)
         except InputError as error:
@@ -129,7 +133,7 @@ def resume_plan(server: Server, run: Run, config: Path | None = None) -> int:
 
         current_context().settings = settings
         resume_flow(run)
-    return max(_print_result(run, out, run.warehouse, ()), follow(server, run))
+    return max(_print_result(run, out, run.warehouse, ()), follow(server, run, is_old=True))
 
 
 @contextmanager

@@ -110,8 +110,9 @@ def test_the_terminal_the_summary_the_warehouse_and_check_agree(first):
     assert sum(rank["final_cost"] for rank in summary["ranks"].values()) == pytest.approx(summary["objective"])
 
 
-def test_only_progress_goes_to_standard_error(first):
-    assert [line for line in first[1].stderr.splitlines() if not re.match(r" *\d+ s  ", line)] == []
+def test_only_the_reading_and_progress_go_to_standard_error(first):
+    others = [line for line in first[1].stderr.splitlines() if not re.match(r" *\d+ s  ", line)]
+    assert others == first[0].summary()["reading"]
 
 
 def test_prefect_has_every_task_and_the_cost_table(first):
@@ -122,7 +123,7 @@ def test_prefect_has_every_task_and_the_cost_table(first):
         ((table,),) = prefect.execute("SELECT data FROM artifact WHERE flow_run_id = ?", [flow_run_id])
     expected = ["ingest", *["duties", "pairings", "optimise"] * 2, "check", "report"]
     assert sorted((name.split("-")[0], state) for name, state in tasks) == sorted((n, "COMPLETED") for n in expected)
-    assert f"{desk.summary()['objective']:,.2f}" in json.loads(table).replace("\\", "")
+    assert f"{desk.summary()['costs']['total']:,.2f}" in json.loads(table).replace("\\", "")
 
 
 def test_the_results_can_be_rebuilt_from_the_warehouse_alone(first, tmp_path):

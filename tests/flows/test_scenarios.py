@@ -31,6 +31,9 @@ def test_each_scenario_is_a_run_and_a_row(desk):
         0 < float(dear["change"]) == pytest.approx(float(dear["objective"]) / float(today["objective"]) - 1, abs=1e-6)
     )
     assert int(slow["uncovered"]) > 0 and slow["change"] == ""  # flying less is no saving
+    assert slow["run_id"] in desk.read("out/scenarios.html")
+    result = desk.run("replan legs.csv --from latest")
+    assert result.returncode == 2 and "no crew plan has been published" in result.stderr
 
 
 def test_a_scenario_overrides_the_flags_and_finds_files_beside_itself(desk):

@@ -9,6 +9,7 @@ import polars as pl
 from crewplan.checker.result import CheckResult, compare_costs
 from crewplan.replan.changes import Changes, compare, compare_timetables
 from crewplan.report.tables import Block, Grid
+from crewplan.report.text import line_name, money
 from warehouse.db.connection import Connection, reading
 from warehouse.runs import registry
 from warehouse.runs.load import problem_of, report_of
@@ -38,7 +39,8 @@ def crew_changes(before: Run, after: Run) -> list[Block]:
         return [*_legs(legs), f"Run {unchecked[0]} has no plan to compare."]
     old, new = report_of(before), report_of(after)
     changes = compare(old.timetable, old.checked, new.timetable, new.checked)
-    return [*_legs(changes.legs), *_pairings(changes), _costs(old.checked, new.checked)]
+    is_total = old.objective_is_total and new.objective_is_total
+    return [*_legs(changes.legs), *_pairings(changes), _costs(old.checked, new.checked, is_total)]
 
 
 def _legs(changes: pl.DataFrame) -> list[Block]:
@@ -55,7 +57,7 @@ def _pairings(changes: Changes) -> list[Block]:
             row["change"],
             " to ".join(dict.fromkeys(filter(None, (row["old_pairing_id"], row["pairing_id"])))),
             *(row[name] or "" for name in ("rank", "old_legs", "legs")),
-            f"{row['difference']:+,.2f}",
+            money(row["difference"], signed=True),
         )
         for row in changes.pairings.filter(pl.col("change") != "kept").to_dicts()
     ]
@@ -87,7 +89,7 @@ def _shown(value: object) -> str:
     return "none" if value is None else value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
-def _costs(old: CheckResult, new: CheckResult) -> Grid:
+def _costs(old: CheckResult, new: CheckResult, is_total: bool) -> Grid:
     counts = {
         "Pairings": [one.pairings.height for one in (old, new)],
         "Deadheads": [int(one.pairings["deadheads"].sum()) for one in (old, new)],
@@ -95,8 +97,8 @@ def _costs(old: CheckResult, new: CheckResult) -> Grid:
     }
     rows = [(name, f"{was:,}", f"{now:,}", f"{now - was:+,}") for name, (was, now) in counts.items()]
     rows += [
-        (line.replace("_", " ").capitalize(), f"{was:,.2f}", f"{now:,.2f}", f"{0 - saving:+,.2f}")
+        (line_name(line), money(was), money(now), money(-saving, signed=True))
         for line, was, now, saving in compare_costs(old, new).rows()
-        if was or now
+        if (was or now) and not (is_total and line == "objective")
     ]
     return Grid("Costs", ("", "Before", "After", "Change"), rows)
