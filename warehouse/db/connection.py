@@ -62,21 +62,15 @@ def reading(path: Path) -> Iterator[Connection]:
         raise InputError(Fault("there is no such warehouse", "Name the file with --warehouse", str(path)))
     with _file_lock:  # closing the file would drop the lock of a thread that has it open
         _check_signature(path)
-    with _opened(path, read_only=True) as connection:
-        try:
-            _show_as_current(connection, path)
-            yield connection
-        except (duckdb.CatalogException, duckdb.BinderException) as error:
-            cause = str(error).splitlines()[0]
-            raise AlteredWarehouse(
-                f"{path}: a table or view was dropped or altered ({cause}). Restore a backup."
-            ) from error
+    with _opened(path, read_only=True) as connection, _reporting_alterations(path):
+        _show_as_current(connection, path)
+        yield connection
 
 
 @contextmanager
 def writing(path: Path, wait_seconds: float | None = None) -> Iterator[Connection]:
     """Yield a connection to a prepared file, in one transaction that commits whole or not at all."""
-    with _opened(path, read_only=False, wait_seconds=wait_seconds) as connection:
+    with _opened(path, read_only=False, wait_seconds=wait_seconds) as connection, _reporting_alterations(path):
         _require_current_format(connection, path)
         connection.begin()
         yield connection
@@ -126,6 +120,15 @@ def _opened(path: Path, read_only: bool, wait_seconds: float | None = None) -> I
             if isinstance(error, duckdb.OperationalError | duckdb.FatalException | duckdb.SerializationException):
                 raise WarehouseError(f"{path}: {error}") from error
             raise
+
+
+@contextmanager
+def _reporting_alterations(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (duckdb.CatalogException, duckdb.BinderException) as error:
+        cause = str(error).splitlines()[0]
+        raise AlteredWarehouse(f"{path}: a table or view was dropped or altered ({cause}). Restore a copy.") from error
 
 
 @cache
