@@ -7,6 +7,7 @@ from pathlib import Path
 import duckdb
 import pytest
 
+from crewplan.rules.loading import load_rules
 from flows.cli import main
 from warehouse.audit.lookup import find_published
 from warehouse.db import migrations
@@ -100,3 +101,13 @@ def test_its_last_crew_plan_is_the_published_one(old):
 def query_one(file, sql):
     with reading(file) as connection:
         return query(connection, sql).item()
+
+
+def test_verify_says_apart_whether_todays_preset_rejects_a_plan(unmigrated, capsys, monkeypatch):
+    run_id = find_published(unmigrated, "latest").id
+    assert main(["verify", run_id]) == 0
+    assert "passes the plan too" in capsys.readouterr().out
+    stricter = load_rules({"extends": "cargo", "duty": {"briefing": 900}})
+    monkeypatch.setattr("warehouse.audit.verify.with_current_preset", lambda rules: stricter)
+    assert main(["verify", run_id]) == 0
+    assert "would reject it" in capsys.readouterr().out

@@ -9,6 +9,8 @@ from polars.testing import assert_frame_equal
 
 from crewplan.checker.plan import check
 from crewplan.checker.result import CheckResult
+from crewplan.report.records import Report
+from crewplan.rules.loading import with_current_preset
 from warehouse.artifacts import catalog
 from warehouse.artifacts.catalog import Recipe
 from warehouse.audit.lookup import artifacts_of
@@ -21,6 +23,7 @@ from warehouse.schema import PARTS
 # A figure worked out again may differ from the stored one by floating-point rounding, and by no more.
 REL_TOLERANCE = 1e-9  # as a fraction of the figure
 ABS_TOLERANCE = 1e-6  # in the figure's own unit, for those near zero
+MAX_BREACHES_SHOWN = 10
 _CHECKED = ("breaches", "uncovered", "pairings", "legs", "duties", "layovers", "base_loads")
 
 
@@ -62,7 +65,7 @@ def recheck_crews(run: Run) -> Verification:
         found.faults.append(f"The plan was rejected: {stored.breaches['message'][0]}")
     found.faults += [
         f"The stored {name.replace('_', ' ')} differ from what the checker finds now."
-        for name in _CHECKED
+        for name in (*_CHECKED, *(["rests_owed"] if stored.rests_owed.height else []))  # format 1 has none
         if not _is_same(_part(stored, name, has_hook), _part(fresh, name, has_hook))
     ]
     if has_hook:
@@ -75,7 +78,26 @@ def recheck_crews(run: Run) -> Verification:
         f"Checked {fresh.pairings.height:,} pairings again: breaches {fresh.breaches.height:,}, "
         f"uncovered legs {fresh.uncovered['leg_id'].n_unique():,}, total cost {fresh.costs['total']:,.2f}."
     )
+    found.notes += _under_todays_preset(report, fresh)
     return found
+
+
+def _under_todays_preset(report: Report, checked: CheckResult) -> list[str]:
+    """Say whether today's version of the run's preset would reject a plan that its stored rules pass."""
+    stored = report.settings.rules
+    if not checked.is_legal or (rules := with_current_preset(stored)) is None:
+        return []
+    if rules != stored:
+        settings = report.settings.model_copy(update={"hook": None, "rules": rules})
+        checked = check(report.plan.legs, report.timetable, settings)
+    if checked.is_legal:
+        return [f"Today's version of the preset behind the rules {stored.name} passes the plan too."]
+    breaches = checked.breaches["pairing_id", "message"]
+    return [
+        f"Warning: the plan keeps the rules that it stored, but today's version of the preset behind {stored.name} "
+        f"would reject it (breaches: {breaches.height:,}). Re-plan it with --config or --rules.",
+        *(f"  {name}: {text}" if name else f"  {text}" for name, text in breaches.head(MAX_BREACHES_SHOWN).rows()),
+    ]
 
 
 def _seal_faults(connection: Connection, run: Run) -> list[str]:
