@@ -74,8 +74,7 @@ def new_desk(tmp_path_factory):
     environment.pop("FORCE_COLOR", None)
 
     def make():
-        folder = tmp_path_factory.mktemp("desk")
-        desk = Desk(folder, environment | {"PYTHONPATH": f"{folder}{os.pathsep}{ROOT}"})
+        desk = Desk(tmp_path_factory.mktemp("desk"), environment)
         desk.write("legs.csv", TIMETABLE)
         desk.write("crewplan.toml", SETTINGS)
         for name in ("tasks", "flows", "warehouse"):

@@ -120,7 +120,9 @@ def test_prefect_has_every_task_and_the_cost_table(first):
     ((flow_run_id,),) = desk.sql("SELECT flow_run_id FROM runs")
     with closing(sqlite3.connect(Path(desk.environment["PREFECT_HOME"]) / "prefect.db")) as prefect:
         tasks = prefect.execute("SELECT name, state_type FROM task_run WHERE flow_run_id = ?", [flow_run_id]).fetchall()
-        ((table,),) = prefect.execute("SELECT data FROM artifact WHERE flow_run_id = ?", [flow_run_id])
+        ((table,),) = prefect.execute(
+            "SELECT data FROM artifact WHERE key = 'crewplan-costs' AND flow_run_id = ?", [flow_run_id]
+        )
     expected = ["ingest", *["duties", "pairings", "optimise"] * 2, "check", "report"]
     assert sorted((name.split("-")[0], state) for name, state in tasks) == sorted((n, "COMPLETED") for n in expected)
     assert f"{desk.summary()['costs']['total']:,.2f}" in json.loads(table).replace("\\", "")

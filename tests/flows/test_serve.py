@@ -1,6 +1,7 @@
 """`crewplan serve`, with the real Prefect server that it starts on loopback."""
 
 import csv
+import os
 import re
 import signal
 import socket
@@ -35,6 +36,10 @@ DISTANT = f"0 0 1 {month_after(NOW, 6)[5:]} *"  # so that only the tests start r
 class Served:
     def __init__(self, desk):
         self.desk = desk
+        # The desk has a tasks.py and a flows.py of its own, which the server and the runs must not import.
+        desk.environment = desk.environment | {
+            "PYTHONPATH": f"{desk.folder}{os.pathsep}{desk.environment['PYTHONPATH']}"
+        }
         prelude = f"import sys; sys.argv += ['--monthly', {DISTANT!r}, '--replan', {DISTANT!r}]"
         self.process = desk.start(
             "serve --port 0 --settle 0.2",
