@@ -64,7 +64,8 @@ def test_an_awkward_name_stays_text(replanned):
 def test_an_awkward_name_stays_text_in_prefect(replanned):
     ((flow_run_id,),) = replanned.sql("SELECT flow_run_id FROM runs WHERE kind = 'replan'")
     with closing(sqlite3.connect(Path(replanned.environment["PREFECT_HOME"]) / "prefect.db")) as prefect:
-        artifacts = prefect.execute("SELECT data FROM artifact WHERE flow_run_id = ?", [flow_run_id]).fetchall()
+        sql = "SELECT data FROM artifact WHERE flow_run_id = ? AND type = 'markdown'"
+        artifacts = prefect.execute(sql, [flow_run_id]).fetchall()
     shown = MarkdownIt().enable("table").render("\n\n".join(json.loads(data) for (data,) in artifacts))
     assert html.escape(replanned.awkward_id) in shown
 
