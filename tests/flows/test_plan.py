@@ -124,7 +124,7 @@ def test_prefect_has_every_task_and_the_cost_table(first):
             "SELECT data FROM artifact WHERE key = 'crewplan-costs' AND flow_run_id = ?", [flow_run_id]
         )
     expected = ["ingest", *["duties", "pairings", "optimise"] * 2, "check", "report"]
-    assert sorted((name.split("-")[0], state) for name, state in tasks) == sorted((n, "COMPLETED") for n in expected)
+    assert sorted((name.split()[0], state) for name, state in tasks) == sorted((n, "COMPLETED") for n in expected)
     assert f"{desk.summary()['costs']['total']:,.2f}" in json.loads(table).replace("\\", "")
 
 
