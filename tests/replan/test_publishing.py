@@ -7,6 +7,7 @@ from unittest import mock
 import pytest
 
 from crewplan.errors import InputError
+from crewplan.optimize.parallel.workers import Workers
 from flows import scheduled
 from flows.cli import main
 from flows.cli.runner import run_request
@@ -117,13 +118,20 @@ def test_a_change_is_followed_into_the_next_month(office):
 
 
 def test_a_named_settings_file_is_the_whole_truth(office):
-    plan = office.plan(TRIP, f"change_penalty = 7\n{SETTINGS}[costs.money.hotel]\ndefault = 999\n", JANUARY)
+    plan = office.plan(TRIP, f"change_penalty = 7\n{SETTINGS}[costs.money.hotel]\nrate = 999\n", JANUARY)
     inputs = read_inputs(
         ReplanRequest(timetables=[office.write(TRIP)], from_run=plan.id, config=office.config(SETTINGS))
     )
     assert inputs.settings.change_penalty is None and not inputs.is_unchanged
     assert inputs.settings.rules.costs != plan.report.settings.rules.costs
     assert (inputs.settings.month, inputs.out) == ("2026-01", plan.out)
+
+
+def test_a_replan_leaves_a_cluster_that_the_settings_no_longer_name(office):
+    with mock.patch("tasks.inputs.crew.check_scheduler"), mock.patch("flows.plan.workers_for") as workers_for:
+        workers_for.return_value.__enter__.return_value = Workers()
+        plan = office.plan(TRIP, f'{SETTINGS}[cluster]\nscheduler = "tcp://127.0.0.1:1"\n')
+    assert office.replan(TRIP, plan).report.settings.cluster.scheduler is None
 
 
 class Schedule:
