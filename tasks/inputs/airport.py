@@ -18,7 +18,7 @@ from crewplan.settings.file import load_without_crews
 from crewplan.timetable import Timetable, resolve_airport
 from tasks.inputs.crew import DEFAULT_CONFIG, DEFAULT_OUT, DEFAULT_WAREHOUSE
 from tasks.runtime.context import RunContext
-from warehouse.audit.lookup import find_published
+from warehouse.audit.lookup import find_timetable_run
 from warehouse.db.connection import prepare
 from warehouse.runs.load import problem_of
 
@@ -101,7 +101,7 @@ def _stored_day(request: AirportRequest, warehouse: Path, usual_day: date | None
     day = usual_day if request.day is None else request.day
     if request.airport is None or day is None:
         raise InputError(Fault("--from needs an airport and a day", "Give --airport X and --day YYYY-MM-DD"))
-    run = find_published(warehouse, request.from_run or "", f"{as_date(day):%Y-%m}")
+    run = find_timetable_run(warehouse, request.from_run or "", f"{as_date(day):%Y-%m}")
     timetable = problem_of(run).timetable
     airport = resolve_airport(timetable, request.airport) or request.airport
     return timetable, StoredDay(run=run.id, airport=airport, day=as_date(day))

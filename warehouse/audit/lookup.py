@@ -7,7 +7,7 @@ import polars as pl
 from crewplan.errors import Fault, InputError
 from warehouse.db.connection import Connection, query, reading
 from warehouse.runs.publishing import Publications
-from warehouse.runs.registry import Run
+from warehouse.runs.registry import CREW_KINDS, Run
 from warehouse.schema import runs as run_tables
 
 LATEST = "latest"
@@ -40,6 +40,15 @@ def find_published(warehouse: Path, name: str, month: str | None = None) -> Run:
         return Run(warehouse.resolve(), found.run_id)
     remedy = "Plan the month, publish a what-if with `crewplan publish RUN`, or give a run's id"
     raise InputError(Fault("no crew plan has been published", remedy, str(warehouse)))
+
+
+def find_timetable_run(warehouse: Path, name: str, month: str) -> Run:
+    """Find a run as `find_published` does. While nothing is published, `latest` is the last run that planned crews."""
+    with reading(warehouse) as connection:
+        if name == LATEST and not Publications(connection).history:
+            sql = "SELECT arg_max(run_id, started_at) FROM runs WHERE kind IN ?"
+            name = connection.execute(sql, [list(CREW_KINDS)]).fetchall()[0][0] or name
+    return find_published(warehouse, name, month)
 
 
 def find_newest(warehouse: Path, name: str) -> Run:
