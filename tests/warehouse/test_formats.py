@@ -15,12 +15,10 @@ from warehouse.db.connection import prepare, query, reading
 from warehouse.schema import TABLES
 from warehouse.schema.views import VIEWS
 
-FIXTURES = sorted(Path(__file__).with_name("fixtures").glob("format-*.duckdb.xz"))
 
-
-@pytest.fixture(params=FIXTURES, ids=lambda packed: packed.name)
+@pytest.fixture(params=range(1, migrations.current_format() + 1))
 def unmigrated(request, tmp_path, monkeypatch):
-    packed = request.param
+    packed = Path(__file__).with_name("fixtures") / f"format-{request.param}.duckdb.xz"
     file = tmp_path / "crewplan.duckdb"
     file.write_bytes(lzma.decompress(packed.read_bytes()))
     monkeypatch.chdir(tmp_path)
