@@ -14,7 +14,7 @@ from crewplan.optimize.parallel.workers import Stage, Workers, WorkItem, timed
 from crewplan.optimize.ranks.sequence import CrewSequences, RankSequence
 from crewplan.records import Commitments, Crew, CrewJob, DutySet, Outcome, PairingPool, SearchCallbacks, Stop
 from crewplan.settings import Settings
-from crewplan.timetable import Timetable
+from crewplan.timetable import Timetable, group_fleets
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +43,7 @@ def solve(
     `seed` and `stop` replace the settings' seed, time limit and iterations. `warm_start` is a plan, or a plan file,
     to improve on; whatever in it is illegal is replaced.
     """
+    timetable = group_fleets(timetable, settings.fleet_groups)
     settings = fit_settings(settings if seed is None else settings.model_copy(update={"seed": seed}), timetable)
     stop = stop or Stop(settings.time_limit, settings.search.iterations)
     start_from = None if warm_start is None else check(warm_start, timetable, settings).legs

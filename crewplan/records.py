@@ -90,7 +90,9 @@ class CrewJob:
 
     number: int  # 1, 2, 3... through the run
     crew: Crew
-    purpose: str  # "plan", "copy" (of an earlier rank's), "probe" (which taken seats would help?), "give way", "settle"
+    # "plan", "follow" (keep to an earlier rank's plan), "copy" (take it as it is), "probe" (which taken seats would
+    # help?), "give way" or "settle".
+    purpose: str
     duties_of: Crew  # the first crew that operates the same legs, and so has the same duties
     follows: int | None  # an earlier job whose pool this one starts from
     seats_left: Mapping[int, int]  # by leg, where earlier crews or reservations have cut the quota
@@ -103,6 +105,12 @@ class CrewJob:
     change_penalty: float | None = 0.0  # what dropping a warm-start pairing must save; None for the default
     # A checkpoint to go on from, in place of warm_start. It is no part of what the job is, and is not stored with it.
     resumed: pl.DataFrame | None = None
+    is_proving: bool = True  # false for a part of a job, whose bound would be of no use; not stored either
+
+    @property
+    def is_search(self) -> bool:
+        """Whether the job runs the method, or only repairs its warm start."""
+        return self.purpose in ("plan", "follow")
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +118,7 @@ class DutySet:
     """Leg sequences that are a legal duty with some choice of deadheads. A duty's number is its row."""
 
     duties: pl.DataFrame  # DUTY_SCHEMA
-    is_complete: bool  # false when there were too many and only the best were kept
+    is_complete: bool  # false when there were too many and duty pricing has to generate the rest
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,7 +141,9 @@ class CrewPlan:
     history: pl.DataFrame  # HISTORY_SCHEMA
     cost: float  # with base charges, without any penalty for uncovered legs
     lp_value: float | None
-    lower_bound: float | None  # holds whatever the other crews do with the seats
+    lower_bound: (
+        float | None
+    )  # like lp_value, for the month's own pairings; holds whatever the other crews do with the seats
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,3 +156,4 @@ class Outcome:
     ledger: pl.DataFrame  # LEDGER_SCHEMA
     lower_bound: float | None
     bound_note: str  # what the bound covers, or why there is none
+    warnings: tuple[str, ...] = ()

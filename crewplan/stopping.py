@@ -51,6 +51,15 @@ class Budget:
     def one_thread(self) -> "Budget":
         return replace(self, threads=1)
 
+    def start(self, work: Callable[[], Result]) -> Callable[[], Result]:
+        """Begin the work on a spare thread, if there is one. The function that is returned waits for its result."""
+        if self.threads == 1:
+            return work
+        executor = ThreadPoolExecutor(1)
+        future = executor.submit(work)
+        executor.shutdown(wait=False)
+        return future.result
+
     def each(self, work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
         """Map `work` over the items on the budget's threads, keeping their order. The kernels release the GIL."""
         if self.threads == 1:

@@ -46,6 +46,10 @@ def crew_sequences(run: Run, max_sequences: int) -> CrewSequences:
 def store_plan(run: Run, outcome: Outcome) -> str:
     """Store every crew's pairings with the seat ledger, and return the id of that plan."""
     problem = problem_of(run)
+    if outcome.warnings:
+        with writing(run.warehouse) as connection:
+            for warning in outcome.warnings:
+                registry.add_warning(connection, run, warning)
     plan = FinalPlan.of(within_month(outcome, problem.timetable, problem.settings))
     recipe = PLAN.recipe_of(plan, timetable=problem.timetable_id)
     return run_stage(run, "ledger", PLAN, recipe, lambda: plan)

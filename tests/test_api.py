@@ -32,7 +32,7 @@ def judge(pairing):
 def test_each_ranks_cost_is_the_exact_optimum_for_the_seats_that_the_others_leave(preset, objective):
     for seed in (OBJECTIVES.index(objective), 7 - OBJECTIVES.index(objective)):
         table, bases = small_world(seed)
-        settings = settings_for(preset, bases, objective)
+        settings = settings_for(preset, bases, objective, search={"split_penalty": 0})
         solution = crewplan.solve(table, settings)
         for crew in solution.outcome.crews:
             taken = Counter(solution.plan.filter("deadhead", pl.col("rank") != crew.rank)["leg_id"])
@@ -89,11 +89,15 @@ def test_every_method_is_legal_across_ranks_whose_seats_bind(method):
     assert sum(plan.cost for plan in solution.outcome.crews.values()) == pytest.approx(solution.objective)
 
 
-def test_no_bound_is_claimed_when_duties_were_left_out(monkeypatch):
-    monkeypatch.setattr("crewplan.optimize.stages.DUTIES_PER_LEG", 4)
-    solution = crewplan.solve(shuttle_month(), settings_for("gerad", "AB", search={"max_duties": 100}), stop=ONCE)
-    assert solution.lower_bound is None and "every duty" in solution.outcome.bound_note
-    assert solution.uncovered.height <= 2
+@pytest.mark.parametrize("objective", ["money", "credit"])
+def test_without_a_full_list_of_duties_only_the_credit_objective_lacks_a_bound(objective):
+    settings = settings_for("gerad", "AB", objective, search={"max_duties": 100})
+    solution = crewplan.solve(shuttle_month(), settings, stop=ONCE)
+    assert solution.uncovered.is_empty()
+    if objective == "credit":
+        assert solution.lower_bound is None and "every duty" in solution.outcome.bound_note
+    else:
+        assert 0.97 * solution.objective < solution.lower_bound <= solution.objective
 
 
 def test_the_gerad_scorer_accepts_a_month_at_the_stated_cost(data_folder, tmp_path):

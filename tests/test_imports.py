@@ -27,7 +27,7 @@ ENGINE_LAYERS = (
 OPTIMISER_LAYERS = (
     {"cover", "base_rows", "records", "seat_ledger"},
     {"problem"},
-    {"frames", "column_generation"},
+    {"frames", "column_generation", "subproblem"},
     {"methods"},
     {"job_context"},
     {"stages"},

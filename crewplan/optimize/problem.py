@@ -7,7 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from crewplan.checker.hook import hook_charges
+from crewplan.generate.duties.connections import Connections, list_connections
 from crewplan.generate.duties.deadheads import DutyList, cost_duties
+from crewplan.generate.duties.limits import DutyLimits, duty_limits
 from crewplan.generate.network.build import airport_codes, build_network
 from crewplan.generate.network.crews import seat_quotas
 from crewplan.generate.network.records import DAY, NEVER, Array, Network, Sequences
@@ -55,6 +57,8 @@ class Problem:
     target_gap: float = 0.0  # relative gap to the root LP that suffices; a loose one allows rougher duals and dives
     previous_pairings: Array = field(default_factory=lambda: np.zeros(0, np.uint64))  # an earlier plan's, by key
     change_penalty: float = 0.0  # taken off each previous pairing's cost, so that dropping it has to save this much
+    connections: Connections | None = None  # for duty pricing; None when `duties` holds every duty
+    extra_costs: Callable[[Pairings], Pairings] | None = None  # for a subproblem, in place of `with_extras`
     _charges: dict[int, float] = field(default_factory=dict)
 
     @property
@@ -86,10 +90,15 @@ class Problem:
         legs["can_operate"][locked.operated] = False
         legs["can_operate"] &= ~is_closed
         legs["can_deadhead"] &= ~is_closed
-        used, is_limited = self.count_by_leg(locked.deadheaded), self.quotas != NEVER
-        quotas, seats = (np.where(is_limited, np.maximum(some - used, 0), NEVER) for some in (self.quotas, self.seats))
+        quotas, seats = self.seats_beside(locked)
         rows = replace(self.base_rows, limits=self.base_rows.room_beside(locked))
         return replace(self, network=self.network._replace(legs=legs), quotas=quotas, seats=seats, base_rows=rows)
+
+    def seats_beside(self, pairings: Pairings) -> tuple[Array, Array]:
+        """What the pairings' deadheads leave of `quotas` and of `seats`."""
+        used, is_limited = self.count_by_leg(pairings.deadheaded), self.quotas != NEVER
+        quotas, seats = (np.where(is_limited, np.maximum(some - used, 0), NEVER) for some in (self.quotas, self.seats))
+        return quotas, seats
 
     def avoidable(self, cost: float) -> float:
         """The part of a plan's cost that is not simply pay for operating its legs."""
@@ -103,6 +112,11 @@ class Problem:
         away = rules["away_rate"] + rules["away_share"] + by_day / DAY
         by_minute = max(3 * away, float(rules["pays_credit"])) + 1.5 * rules["duty_rate"]
         return np.where(self.to_operate, legs["operate_cost"] + by_minute * legs["minutes"], 0.0)
+
+    @cached_property
+    def duty_limits(self) -> dict[bool, DutyLimits]:
+        """The limits for duty pricing, without and with the ways of extending an FDP."""
+        return {is_extended: duty_limits(self.network, is_extended) for is_extended in (False, True)}
 
     @cached_property
     def scale(self) -> float:
@@ -134,6 +148,8 @@ class Problem:
 
     def with_extras(self, pairings: Pairings) -> Pairings:
         """Add the hook's charges and the discount for previous pairings to freshly evaluated costs, in place."""
+        if self.extra_costs is not None:
+            return self.extra_costs(pairings)
         if self.hook is not None:
             for number in np.flatnonzero(np.isfinite(pairings.costs)):
                 key, flown = int(pairings.keys[number]), slice(*pairings.starts[number : number + 2])
@@ -163,7 +179,12 @@ class Problem:
 
 
 def build_problem(
-    timetable: Timetable, settings: Settings, crew: Crew, duties: Sequences, seats_left: Mapping[int, int]
+    timetable: Timetable,
+    settings: Settings,
+    crew: Crew,
+    duties: Sequences,
+    seats_left: Mapping[int, int],
+    is_complete: bool = True,
 ) -> Problem:
     """Build a crew's problem from its duties and the seats that other crews leave it."""
     network, codes = build_network(timetable, settings.rules, settings.bases, crew), airport_codes(timetable)
@@ -186,4 +207,5 @@ def build_problem(
         codes,
         hook,
         settings.search.target_gap,
+        connections=None if is_complete else list_connections(network),
     )

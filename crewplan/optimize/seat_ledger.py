@@ -31,9 +31,9 @@ class SeatLedger:
         """Record a crew's seats, in place of any that it held before."""
         self.taken[crew] = self.seats_of(pairings)
 
-    def left_for(self, crew: Crew) -> dict[int, int]:
+    def left_for(self, *crews: Crew) -> dict[int, int]:
         """The seats that all the other crews leave, on the legs where they take any."""
-        others = self._total(other for other in self.taken if other != crew)
+        others = self._total(other for other in self.taken if other not in crews)
         return {leg: max(0, int(self.quotas[leg]) - count) for leg, count in sorted(others.items())}
 
     def shortage(self) -> Counter[int]:

@@ -11,9 +11,14 @@ from crewplan.generate.duties.depth_first import list_duties
 from crewplan.generate.network.build import airport_codes, build_network
 from crewplan.generate.pairings.arrays import join, no_pairings
 from crewplan.optimize.column_generation.loop import RootRelaxation, solve_root, with_base_duals, with_missing_legs
-from crewplan.optimize.column_generation.lower_bound import bound_by_listing, prove_bound
-from crewplan.optimize.column_generation.uncovered import CUT_DUTIES, FROZEN, NO_PAIRING, explain_uncovered
-from crewplan.optimize.frames import duty_frame, pairing_frame
+from crewplan.optimize.column_generation.lower_bound import (
+    DualBound,
+    bound_by_listing,
+    prove_bound,
+    prove_by_duty_pricing,
+)
+from crewplan.optimize.column_generation.uncovered import FROZEN, explain_uncovered
+from crewplan.optimize.frames import duty_frame, own_legs, own_pairings, pairing_frame
 from crewplan.optimize.job_context import JobContext
 from crewplan.optimize.methods.hybrid.lp_guidance import LpGuide, MethodInput
 from crewplan.optimize.methods.registry import METHODS
@@ -36,8 +41,16 @@ from crewplan.records import (
 from crewplan.settings import Settings
 from crewplan.timetable.model import LEG_SCHEMA, Airport, Timetable
 
-DUTIES_PER_LEG = 40  # the cap on duties is at least this many a leg, so that it grows with the month
+# Pricing over a full list is the quicker up to about this many duties a leg, or this many in all. The credit objective
+# lists up to search.max_duties, since only a full list gives it a close bound.
+LISTED_PER_LEG, MIN_LISTED = 25, 50_000
+FIRST_DUTIES_PER_LEG = 6  # in the short list that duty pricing starts from
 ROOT_SHARE = 0.4  # of a job's time, at most, for root column generation; the method needs the rest
+FOLLOWER_ROOT_SHARE = 0.8  # a rank that follows another has its plan already
+# A proof by duty pricing takes about as long as the root did, and so does the first dive. With PROOF_AFTER_ROOTS times
+# the root's seconds left, PROOF_ROOTS times them are kept back for it.
+PROOF_AFTER_ROOTS, PROOF_ROOTS = 4, 1.8
+FOLLOWER_SEARCH_SHARE = 0.15  # of a following rank's time; the rest is for its proof
 
 
 def duty_inputs(settings: Settings) -> dict[str, Any]:
@@ -53,18 +66,20 @@ def duty_inputs(settings: Settings) -> dict[str, Any]:
     return {
         "rules": rules,
         "charged_under": charged_under,
+        "is_credit": costs.objective == "credit",
         "bases": sorted(settings.bases),
         "max_duties": settings.search.max_duties,
     }
 
 
 def generate_duties(timetable: Timetable, settings: Settings, crew: Crew) -> DutySet:
-    """Enumerate a crew's legal duties, up to the cap on their number."""
+    """List a crew's legal duties: all of them, or a short list to start duty pricing from when they are too many."""
     network = build_network(timetable, settings.rules, settings.bases, crew)
-    bases = [airport_codes(timetable).index(base) for base in settings.bases]
-    duties, is_complete = list_duties(
-        network, bases, max(settings.search.max_duties, DUTIES_PER_LEG * len(network.legs))
-    )
+    bases, legs = [airport_codes(timetable).index(base) for base in settings.bases], len(network.legs)
+    most = settings.search.max_duties
+    if settings.rules.costs.objective != "credit":
+        most = min(most, max(MIN_LISTED, LISTED_PER_LEG * legs))
+    duties, is_complete = list_duties(network, bases, most, min(most, FIRST_DUTIES_PER_LEG * legs))
     return DutySet(duty_frame(duties), is_complete)
 
 
@@ -77,15 +92,16 @@ def generate_pairings(
     callbacks: SearchCallbacks,
 ) -> PairingPool:
     """Build a job's pool by column generation at the root, warm-started from an earlier pool if there is one."""
-    context = JobContext(timetable, settings, job, duties, callbacks)
+    context = JobContext(timetable, settings, job, duties, callbacks, is_choosing=False)
     problem, legs = context.problem, len(context.problem.seats)
     root = None if earlier is None else context.root(earlier)
-    if root is None or job.purpose == "plan":
+    if root is None or job.is_search:
 
         def show(value: float) -> None:
             callbacks.report(Progress(job.crew, "pairings", reference=value))
 
-        root = solve_root(problem, root, context.warm_start, job.seed, context.budget().part(ROOT_SHARE), show)
+        share = FOLLOWER_ROOT_SHARE if job.purpose == "follow" else ROOT_SHARE
+        root = solve_root(problem, root, context.warm_start, job.seed, context.budget().part(share), show)
     else:
         # A copy or a repair needs no new duals, and only the columns with a positive primal value.
         is_used = root.primal > 0
@@ -114,9 +130,13 @@ def optimise(
     """Choose a job's plan by the configured method, or repair its warm start; then bound it and explain any gaps."""
     context = JobContext(timetable, settings, job, duties, callbacks)
     problem, budget, root = context.problem, context.budget(pool.seconds), context.root(pool)
-    is_bounded = duties.is_complete and not job.locked.height and job.closed_before is None
-    lp_value = None if root.value is None or problem.change_penalty else root.value + float(context.locked.costs.sum())
-    is_proving = is_bounded and not root.is_complete and not problem.change_penalty
+    is_replan = bool(problem.change_penalty) and job.purpose != "follow"
+    lp_value = None if root.value is None or is_replan else root.value + float(context.locked.costs.sum())
+    is_bounded = job.is_proving and not is_replan
+    is_listed = problem.connections is None
+    # Duty pricing knows credit only as a blend with time away, which would give a bound too weak to be of use.
+    is_proving = is_bounded and not root.is_complete and (is_listed or settings.rules.costs.objective != "credit")
+    proof: DualBound | None = None
     history: list[tuple[int, float, float, int, str]] = []
 
     def record(generation: int, plan: Plan, step: str) -> None:
@@ -126,17 +146,23 @@ def optimise(
         if plan.pairings.size:
             callbacks.checkpoint(lambda: pairing_frame(plan.pairings, problem.airports).select(PAIRING_SCHEMA.names()))
 
-    if job.purpose == "plan":
+    if job.is_search:
         guide = LpGuide(problem, with_base_duals(problem, root))
-        proof = prove_bound(problem, root, budget) if is_proving else None
+        searching = budget
+        if is_proving and is_listed:
+            proof = prove_bound(*context.unpenalised(root), budget)
+        elif is_proving and job.purpose == "follow":
+            searching = budget.part(FOLLOWER_SEARCH_SHARE)
+        elif is_proving := is_proving and budget.seconds_left >= PROOF_AFTER_ROOTS * pool.seconds:
+            searching = replace(budget, deadline=budget.deadline - PROOF_ROOTS * pool.seconds)
         is_following = job.follows is not None or job.resumed is not None
-        inputs = MethodInput(guide, context.warm_start, is_following, settings.search, job.seed, budget, record)
+        inputs = MethodInput(guide, context.warm_start, is_following, settings.search, job.seed, searching, record)
         plan = METHODS[settings.method](inputs) if guide.legs else problem.plan(no_pairings())
         if context.warm_start.size:
             plan = min(plan, problem.plan(context.warm_start), key=lambda some: some.fitness)
         pairings = plan.pairings
     else:
-        guide, proof = LpGuide(problem, with_missing_legs(problem, root, budget)), None
+        guide = LpGuide(problem, with_missing_legs(problem, root, budget))
         plan = repair(guide, context.warm_start, job.seed, budget)
         record(0, plan, job.purpose)
         pairings = plan.pairings
@@ -145,24 +171,34 @@ def optimise(
             for leg, most in job.seats_at_need.items():
                 seats[leg] += most - context.whole.seats[leg]
             pairings = repair_with_seats(guide, plan, seats, job.seed, budget)
-        # An earlier job's bound stands unless this one covers other legs.
-        if is_proving and len(pairings.operated) != job.warm_start["deadheads"].explode().not_().sum():
-            proof = prove_bound(problem, guide.root, budget)
     final = context.finished(pairings)
-    bound = None if proof is None else proof.bound(pairings.operated)
+    chosen = pairing_frame(final.pairings, problem.airports)
+    own = own_legs(chosen, timetable)
+    # An earlier job's bound stands unless this one covers other legs.
+    is_changed = not job.is_search and not np.array_equal(
+        own, own_legs(pl.concat([job.warm_start, job.locked], how="diagonal"), timetable)
+    )
+    if is_proving and is_listed and is_changed:
+        proof = prove_bound(*context.unpenalised(guide.root), budget)
+    elif is_proving and not is_listed and (job.is_search or is_changed):
+        proof = prove_by_duty_pricing(*context.unpenalised(guide.root), pairings.operated, budget)
+    own = own[problem.to_operate[own]]
+    bound = None if proof is None else proof.bound(own)
     if is_bounded and root.is_complete:
-        bound = bound_by_listing(problem, pairings, budget)
+        bound = bound_by_listing(context.unpenalised(root)[0], own, budget)
+    locked_cost = float(own_pairings(pairing_frame(context.locked, problem.airports), timetable)["cost"].sum())
+    if lp_value is not None:
+        ahead = np.setdiff1d(pairings.operated, own)
+        lp_value += locked_cost - float(context.locked.costs.sum() + root.duals[ahead].sum())
     reasons = explain_uncovered(problem, pairings, guide.is_reachable, budget)
-    if not duties.is_complete:
-        reasons = {leg: CUT_DUTIES if reason == NO_PAIRING else reason for leg, reason in reasons.items()}
     lost = np.flatnonzero(context.whole.to_operate & (problem.count_by_leg(final.pairings.operated) == 0))
     return CrewPlan(
-        pairing_frame(final.pairings, problem.airports),
+        chosen,
         pl.DataFrame([(leg, reasons.get(leg, FROZEN)) for leg in lost.tolist()], UNCOVERED_SCHEMA, orient="row"),
         pl.DataFrame(history, HISTORY_SCHEMA, orient="row"),
         final.cost,
         lp_value,
-        bound,
+        None if bound is None else bound + locked_cost,
     )
 
 
@@ -173,11 +209,12 @@ def compile_kernels(method: str = "hybrid") -> None:
     legs = pl.concat([LEG_SCHEMA.to_frame(), pl.DataFrame(flights).with_columns(**fixed)], how="diagonal")
     timetable = Timetable(legs, {code: Airport(code) for code in "AB"})
     settings, crew, callbacks = (
-        Settings.model_validate({"rules": "gerad", "bases": ["A"], "method": method}),
+        Settings.model_validate({"rules": "far117", "bases": ["A"], "method": method}),
         Crew("", "CA"),
         SearchCallbacks(),
     )
     job = CrewJob(1, crew, "plan", crew, None, {}, PAIRING_SCHEMA.to_frame(), 0, Stop(iterations=1))
     duties = generate_duties(timetable, settings, crew)
-    pool = generate_pairings(timetable, settings, job, duties, None, callbacks)
-    optimise(timetable, settings, job, duties, replace(pool, is_complete=False), callbacks)
+    for listed in (duties, replace(duties, is_complete=False)):
+        pool = generate_pairings(timetable, settings, job, listed, None, callbacks)
+        optimise(timetable, settings, job, listed, replace(pool, is_complete=False), callbacks)

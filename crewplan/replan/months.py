@@ -7,19 +7,16 @@ from pathlib import Path
 import polars as pl
 
 from crewplan.generate.network.crews import pilots_needed, seat_quotas
+from crewplan.optimize.frames import own_pairings
 from crewplan.optimize.seat_ledger import SeatLedger
 from crewplan.records import Crew, CrewPlan, Outcome
 from crewplan.settings import Settings
-from crewplan.timetable import Timetable, read_timetable
+from crewplan.timetable import Timetable, group_fleets, read_timetable
 from crewplan.timetable.parse.dates import day_text, month_days
 from crewplan.timetable.parse.times import DAY
 
 MAX_PAIRING_DAYS = 40  # the most that pairing.max_days and look_ahead_days allow
 DAYS_PER_DUTY = 2  # a duty and a long layover; assumed when the rules do not limit a pairing's length
-NO_BOUND = (
-    "The search also covered the days around the month, so its bound is not one for the month's own pairings. "
-    "look_ahead_days = 0, without carry-in, plans the month by itself."
-)
 
 
 def month_before(month: str) -> str:
@@ -57,9 +54,10 @@ def read_to_check(files: Sequence[Path], settings: Settings) -> Timetable:
 
 def _read(files: Sequence[Path], settings: Settings, days_before: int) -> Timetable:
     days_after = longest_pairing_days(settings) if settings.look_ahead_days is None else settings.look_ahead_days
-    return read_timetable(
+    timetable = read_timetable(
         files, times=settings.times, month=settings.month, options=settings.timetable, margins=(days_before, days_after)
     )
+    return group_fleets(timetable, settings.fleet_groups)
 
 
 def within_month(outcome: Outcome, timetable: Timetable, settings: Settings) -> Outcome:
@@ -71,14 +69,11 @@ def within_month(outcome: Outcome, timetable: Timetable, settings: Settings) -> 
     for crew, plan in crews.items():
         ledger.enter(crew, plan.pairings)
     is_later = pl.col("leg").is_in(_numbers(timetable, timetable.later))
-    crosses_months = bool(timetable.earlier or timetable.later)
     return replace(
         outcome,
         crews=crews,
         plan=outcome.plan.filter(~pl.col("leg_id").is_in(list(timetable.later)).all().over("rank", "pairing_id")),
         ledger=pl.concat([outcome.ledger.filter(~is_later), ledger.frame(list(crews)).filter(is_later)]),
-        lower_bound=None,
-        bound_note=NO_BOUND if crosses_months else outcome.bound_note,
     )
 
 
@@ -88,15 +83,14 @@ def _own_part(crew: Crew, plan: CrewPlan, timetable: Timetable) -> CrewPlan:
     plan = replace(plan, uncovered=plan.uncovered.filter(~pl.col("leg").is_in(earlier + later + flown)))
     if not earlier and not later:
         return plan
-    is_carried = pl.col("legs").list.eval(pl.element().is_in(earlier)).list.any()
     is_ahead = pl.col("legs").list.eval(pl.element().is_in(later)).list.all()
     return replace(
         plan,
         pairings=plan.pairings.filter(~is_ahead),
         history=plan.history.clear(),
-        cost=plan.cost - float(plan.pairings.filter(is_carried | is_ahead)["cost"].sum()),
-        lp_value=None,
-        lower_bound=None,
+        cost=plan.cost
+        - float(plan.pairings["cost"].sum())
+        + float(own_pairings(plan.pairings, timetable)["cost"].sum()),
     )
 
 

@@ -60,8 +60,7 @@ def test_duties_of_a_busy_day_are_the_legal_ones_on_local_clocks(preset, seed):
     assert generated(table, settings, rank) == legal
 
 
-def test_too_many_duties_are_cut_to_the_tightest(monkeypatch):
-    monkeypatch.setattr(stages, "DUTIES_PER_LEG", 0)
+def test_too_many_duties_are_cut_to_the_tightest():
     table, codes = busy_day(0, legs=120)
     table = replace(table, legs=table.legs.with_columns(tail=pl.lit(None, pl.String)))
 

@@ -1,15 +1,29 @@
+import polars as pl
 import pytest
 
+from crewplan.optimize import stages
 from crewplan.optimize.column_generation import loop
+from crewplan.records import DutySet
 
 
 @pytest.fixture
 def never_listed(monkeypatch):
-    """Treat even a tiny timetable as too large to list, so that it takes the path of a real month."""
+    """Treat even a tiny timetable as having too many pairings to list, so that they are priced."""
     monkeypatch.setattr(loop, "_SMALL_DUTIES", -1)
 
 
-@pytest.fixture(params=["listed", "priced"])
+@pytest.fixture
+def duties_priced(monkeypatch):
+    """List only single legs, so that duty pricing has to find every other duty, as on a dense month."""
+    listed = stages.generate_duties
+
+    def single_legs(*arguments):
+        return DutySet(listed(*arguments).duties.filter(pl.col("legs").list.len() == 1), is_complete=False)
+
+    monkeypatch.setattr(stages, "generate_duties", single_legs)
+
+
+@pytest.fixture(params=["listed", "never_listed", "duties_priced"])
 def either_path(request):
-    if request.param == "priced":
-        request.getfixturevalue("never_listed")
+    if request.param != "listed":
+        request.getfixturevalue(request.param)

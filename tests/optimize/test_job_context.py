@@ -49,7 +49,7 @@ def test_a_locked_pairing_stays_although_it_is_dear():
     outcome = replan(start, locked=frozenset({("CA", "dear")}))
     assert routes(outcome) == ["(out1) back1", "out1 back2", "out2 (back2)"]
     assert outcome.crews[Crew("", "CA")].cost == 1620 + 2 * (180 + 180)
-    assert outcome.lower_bound is None
+    assert outcome.lower_bound == pytest.approx(2340, abs=0.5) and "locked" in outcome.bound_note
 
 
 def test_no_new_pairing_reports_before_the_freeze():

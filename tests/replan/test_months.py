@@ -51,7 +51,7 @@ def test_two_months_fly_each_leg_once_within_its_seats(office):
         checked = check(month.out / "plan.csv", *read_problem([file], config, flags))
         assert (checked.is_legal, checked.uncovered.height) == (True, 0)
         assert checked.objective == pytest.approx(month.summary["objective"])
-        assert month.summary["lower_bound"] is None
+        assert 0.99 * checked.objective <= month.summary["lower_bound"] <= checked.objective + 0.01
     whole = office.plan(legs).summary["objective"]
     assert march.summary["objective"] + april.summary["objective"] == pytest.approx(whole, rel=0.02)
 

@@ -26,27 +26,26 @@ class Needs(NamedTuple):
     way_home: Array
 
 
-def list_duties(network: Network, bases: Sequence[int], most: int) -> tuple[Sequences, bool]:
-    """Every leg sequence that some choice of deadheads makes a legal duty, or the tightest `most` of them.
+def list_duties(network: Network, bases: Sequence[int], most: int, otherwise: int) -> tuple[Sequences, bool]:
+    """Every leg sequence that some choice of deadheads makes a legal duty, or the tightest `otherwise` if over `most`.
 
     They come sorted by first leg and then last leg. The flag tells whether the list is complete.
     """
     everything = np.arange(len(network.legs))
     gap = int(network.rules[0]["rest_from"]) + _REST_MARGIN
     needs = Needs(*(~has_way & network.legs["can_operate"] for has_way in ways_there_and_back(network, bases, gap)))
-    most = max(most, 2 * len(everything))
+    most, otherwise = (max(count, 2 * len(everything)) for count in (most, otherwise))
     sample = everything[:: max(1, len(everything) // _SAMPLE_LEGS)].copy()
     share = len(sample) / len(everything)
-    slack = NEVER
-    if _search(network, needs, sample, slack, int(1.5 * most * share))[2]:
-        slack = _largest_slack(network, needs, sample, int(0.97 * most * share))
-    while True:
+    slack, is_too_many = NEVER, _search(network, needs, sample, NEVER, int(1.5 * most * share))[2]
+    if not is_too_many:
         starts, legs, is_too_many = _search(network, needs, everything, slack, most)
-        if not is_too_many:
-            break
+    while is_too_many:
+        is_first = slack == NEVER
         slack = (
-            _largest_slack(network, needs, sample, int(0.9 * most * share)) if slack == NEVER else slack * 9 // 10 - 1
+            _largest_slack(network, needs, sample, int(0.9 * otherwise * share)) if is_first else slack * 9 // 10 - 1
         )
+        starts, legs, is_too_many = _search(network, needs, everything, slack, otherwise)
     order = np.lexsort((legs[starts[1:] - 1], legs[starts[:-1]]))
     sorted_starts, positions = gather(starts, order)
     return Sequences(sorted_starts, legs[positions]), slack == NEVER

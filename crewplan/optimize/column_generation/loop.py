@@ -9,6 +9,7 @@ from crewplan.generate.duties.deadheads import EVERY
 from crewplan.generate.network.records import Array
 from crewplan.generate.pairings import depth_first
 from crewplan.generate.pairings.arrays import PRICED, Pairings, join
+from crewplan.optimize.column_generation.duty_pricing import new_pricer
 from crewplan.optimize.column_generation.pricing import Pricer
 from crewplan.optimize.column_generation.restricted_master import RestrictedMaster
 from crewplan.optimize.column_generation.uncovered import pairings_through
@@ -24,8 +25,12 @@ MAX_VIOLATION = 0.05  # mean violation of a covering row; above it the duals are
 CLOSE = 0.003  # of the avoidable cost; when time runs out with more to gain, the LP's value is not reported
 MAX_ROUNDS, MAX_QUIET_ROUNDS = 80, 6  # quiet rounds gain little, and only wait for duals that still rise
 EARLY_BOX_GROWTH, LATE_BOX_GROWTH = 1.4, 2.0  # factors a round; slower on the first level, where the pool is still poor
-SCANS = 12  # of the pool in each master solve; a rough solve does, since the next round changes the pool
+SCANS = 12  # of the pool in a master solve that starts from new duals
 FINAL_PENALTY_FACTORS = (4, 0.25)  # on the penalty parameter in the last two solves; the second undoes the first
+# The penalty parameter starts at this share of its value and grows by this factor a round. Duals that move slowly while
+# the pool is poor stay near the optimum, which halves the rounds.
+FIRST_SOFTNESS, SOFTNESS_GROWTH = 0.15, 1.06
+ROUND_SCANS = 4  # of the pool after each round of pricing; a rough solve does, since the next round changes the pool
 FINAL_SCANS = 2 * SCANS  # in each of those solves, whose result is kept
 BASE_DUAL_SCANS = 8 * SCANS  # to recompute the base rows' duals, which start again from zero
 STEPS_PER_PAIRING = 100  # duties that the first pool's search may try for each pairing, so that dead ends cost little
@@ -46,7 +51,7 @@ class RootRelaxation:
 
 def every_pairing(problem: Problem) -> Pairings | None:
     """All legal pairings, whatever seats are left, if the timetable is small enough to list them."""
-    if len(problem.duties.sit_costs) > _SMALL_DUTIES:
+    if problem.connections is not None or len(problem.duties.sit_costs) > _SMALL_DUTIES:
         return None
     pricer = Pricer(problem.with_seats(problem.quotas), problem.to_operate)
     pricer.choice = EVERY
@@ -78,23 +83,32 @@ def converge(
     """Run column generation until it tails off or time runs out. Tells whether the LP's value is fit to report."""
     widths = REPLAN_WIDTHS if lp.problem.change_penalty else WIDTHS
     level = len(widths) - 2 if is_warm else 0
-    quiet_rounds = 0
-    lp.solve(SCANS)
-    for _ in range(MAX_ROUNDS):
+    quiet_rounds, is_thorough = 0, False
+    penalty = lp.rows.penalty_parameter.copy()
+    for number in range(MAX_ROUNDS):
+        softness = min(1.0, FIRST_SOFTNESS * SOFTNESS_GROWTH**number)
+        lp.rows.penalty_parameter[:] = softness * penalty
+        if number == 0:
+            lp.solve(SCANS)
         width, enough = widths[level][0], max(widths[level][1], lp.problem.target_gap * TARGET_GAP_SHARE)
         is_rising = lp.widen_dual_box(LATE_BOX_GROWTH if level else EARLY_BOX_GROWTH)
         gain = lp.generate(width, budget)
-        lp.solve(SCANS)
+        lp.solve(ROUND_SCANS)
         lp.prune()
         on_round(lp.value)
         if budget.is_spent:
             return level == len(widths) - 1 and gain <= CLOSE * lp.problem.avoidable(lp.value)
         missed = np.abs(lp.shortfalls[: lp.legs][lp.is_open & ~lp.is_lost])
-        if gain <= enough * lp.problem.avoidable(lp.value) and missed.sum() <= MAX_VIOLATION * len(missed):
+        is_quiet = gain <= enough * lp.problem.avoidable(lp.value) and missed.sum() <= MAX_VIOLATION * len(missed)
+        was_thorough, is_thorough = is_thorough, False
+        if is_quiet:
             quiet_rounds += level == len(widths) - 1
-            if quiet_rounds > (MAX_QUIET_ROUNDS if is_rising and not lp.problem.has_loose_target else 0):
+            is_done = quiet_rounds > (MAX_QUIET_ROUNDS if is_rising and not lp.problem.has_loose_target else 0)
+            # A round that priced only some of the duties may be quiet by chance.
+            if is_done and (was_thorough or not (is_thorough := lp.pricer.search_thoroughly())):
                 break
             level = min(level + 1, len(widths) - 1)
+    lp.rows.penalty_parameter[:] = penalty
     for factor in FINAL_PENALTY_FACTORS:  # a larger penalty for a while closes the last gap sooner
         lp.rows.penalty_parameter[:] *= factor
         lp.solve(FINAL_SCANS)
@@ -111,7 +125,7 @@ def solve_root(
 ) -> RootRelaxation:
     """Solve the root LP by column generation, warm-started from an earlier root if there is one."""
     duals = None if earlier is None else earlier.duals
-    lp = RestrictedMaster(Pricer(problem, problem.to_operate), duals, np.random.default_rng(seed), PRICED)
+    lp = RestrictedMaster(new_pricer(problem, problem.to_operate), duals, np.random.default_rng(seed), PRICED)
     everything = every_pairing(problem)
     if everything is not None:
         lp.add(everything)

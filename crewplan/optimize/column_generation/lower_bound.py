@@ -12,9 +12,11 @@ from crewplan.generate.pairings.labeling import LabelingParams
 from crewplan.optimize.base_rows import base_rows
 from crewplan.optimize.column_generation.augmented_lagrangian import reduced_costs
 from crewplan.optimize.column_generation.columns import as_columns, shave
+from crewplan.optimize.column_generation.duty_pricing import DutyPricer
 from crewplan.optimize.column_generation.loop import SCANS, WIDTHS, RootRelaxation, converge, every_pairing
 from crewplan.optimize.column_generation.pool_mip import solve_pool_mip
 from crewplan.optimize.column_generation.pricing import Pricer
+from crewplan.optimize.column_generation.relaxed_pricing import feasible_duals
 from crewplan.optimize.column_generation.restricted_master import RestrictedMaster
 from crewplan.optimize.problem import Problem
 from crewplan.stopping import Budget
@@ -27,6 +29,7 @@ _PENALTY_FACTORS = (2, 0.25, 0.2)  # applied in turn to the penalty parameter, w
 _POLISH_SCANS = 2 * SCANS  # of the pool after each factor, so that the duals settle at the new penalty
 # Of the time left: when to stop improving the duals, stop lowering them locally, and give up. The rest is for search.
 _TIME_SHARES = (0.1, 0.15, 0.4)
+_FAR_OUT = 0.25  # of Problem.uncovered_cost; more than any leg is worth in a plan that covers it
 _SHRINK_MARGIN = 1e-4  # off the factor that shrinks the duals, so that the next pass finds them strictly feasible
 _LISTING_NODES = 2000  # branch-and-bound nodes; past them a bound over all listed pairings is given up
 
@@ -100,6 +103,22 @@ def prove_bound(problem: Problem, root: RootRelaxation, budget: Budget) -> DualB
     return None
 
 
+def prove_by_duty_pricing(problem: Problem, root: RootRelaxation, covered: Array, budget: Budget) -> DualBound | None:
+    """Prove a bound for plans that operate the covered legs, or some of them, without a list of all duties."""
+    legs = len(problem.seats)
+    network = problem.network._replace(legs=problem.network.legs.copy())
+    network.legs["can_operate"] = problem.count_by_leg(covered) > 0
+    loose = replace(relaxed_for_bound(problem), network=network)
+    # Duals that an uncovered leg has pushed far out would take too long to come back.
+    duals, initial = root.duals[: 2 * legs], np.concatenate([loose.initial_duals, np.zeros(legs)])
+    duals = np.where(np.abs(duals) > _FAR_OUT * problem.uncovered_cost, initial, duals)
+    pricer = DutyPricer(loose, loose.to_operate)
+    lp = RestrictedMaster(pricer, duals, np.random.default_rng(0), PRICED)
+    lp.add(loose.evaluate(root.pool, PRICED), root.primal)
+    found = feasible_duals(lp, pricer, budget)
+    return None if found is None else DualBound(found[:legs], float(found[legs:] @ loose.seats))
+
+
 def _lower_locally(problem: Problem, pairings: Pairings, duals: Array) -> None:
     """Lower the duals of the legs in pairings of negative reduced cost, until no given pairing has one."""
     reduced = reduced_costs(as_columns(problem, pairings), duals)
@@ -107,10 +126,10 @@ def _lower_locally(problem: Problem, pairings: Pairings, duals: Array) -> None:
     shave(as_columns(problem, violated), duals, len(problem.seats))
 
 
-def bound_by_listing(problem: Problem, plan: Pairings, budget: Budget) -> float | None:
-    """The optimal cost of operating the plan's legs with every seat free, or None unless all pairings can be listed."""
+def bound_by_listing(problem: Problem, covered: Array, budget: Budget) -> float | None:
+    """The optimal cost of operating these legs with every seat free, or None unless all pairings can be listed."""
     legs = problem.network.legs.copy()
-    legs["can_operate"] = problem.count_by_leg(plan.operated) > 0
+    legs["can_operate"] = problem.count_by_leg(covered) > 0
     free = replace(relaxed_for_bound(problem), network=problem.network._replace(legs=legs), hook=problem.hook)
     everything = every_pairing(free)
     if everything is None:

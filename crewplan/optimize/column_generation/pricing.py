@@ -9,6 +9,7 @@ from crewplan.generate.duties.deadheads import LIKELY, choose_deadheads, reprice
 from crewplan.generate.network.records import LEG_REDUCED_COST, MAX_LEGS, Array, join_records
 from crewplan.generate.pairings.arrays import FACTS, Pairings, join
 from crewplan.generate.pairings.labeling import Found, LabelingParams, price
+from crewplan.generate.pairings.shortest_paths import FoundPaths
 from crewplan.optimize.problem import Problem
 from crewplan.stopping import Budget
 
@@ -53,11 +54,23 @@ class Pricer:
         """Lift the cap on a duty's forced deadheads."""
         self.numbers, self.max_forced_deadheads, self._duties = self._in_span, MAX_LEGS, None
 
+    def search_thoroughly(self) -> bool:
+        """Have the next round look everywhere. Tells whether that is more than other rounds do."""
+        return False
+
+    def learn(self, pairings: Pairings) -> None:
+        """Take note of pairings that came from elsewhere. A list of all duties has nothing to learn."""
+
+    def set_duals(self, duals: Array) -> None:
+        """Set each leg's reduced cost, operated and as a deadhead."""
+        legs = self.problem.network.legs
+        self.leg_costs["operate"] = legs["operate_cost"] - duals[: len(legs)]
+        self.leg_costs["deadhead"] = legs["deadhead_cost"] - duals[len(legs) : 2 * len(legs)]
+
     def duties(self, duals: Array, budget: Budget) -> Array:
         """The usable duties as `DUTY` records, with their deadheads and reduced costs at these duals."""
-        problem, leg_costs, legs = self.problem, self.leg_costs, self.problem.network.legs
-        leg_costs["operate"] = legs["operate_cost"] - duals[: len(legs)]
-        leg_costs["deadhead"] = legs["deadhead_cost"] - duals[len(legs) : 2 * len(legs)]
+        problem, leg_costs = self.problem, self.leg_costs
+        self.set_duals(duals)
         if self._duties is None:
             self.numbers, self._passes = (
                 usable_duties(problem.duties, self.numbers, leg_costs, self.max_forced_deadheads),
@@ -84,9 +97,14 @@ class Pricer:
             base_duals = problem.base_rows.base_duals(base, duals[2 * len(self.leg_costs) :])
             return price(problem.network, duties, problem.duties.legs, base_duals, params)
 
-        found, parts = budget.each(search, bases), []
-        for base, (starts, legs, deadheads, reduced, _) in zip(bases, found, strict=True):
-            parts.append(Pairings(starts, legs, deadheads, np.zeros(len(reduced), FACTS)))
-            parts[-1].facts["base"] = base
-        reduced = np.concatenate([part.reduced for part in found])
-        return Proposals(join(parts), reduced, all(part.is_exhaustive for part in found))
+        found = budget.each(search, bases)
+        parts = [self.proposals(base, part) for base, part in zip(bases, found, strict=True)]
+        reduced = np.concatenate([part.reduced for part in parts])
+        return Proposals(join([part.pairings for part in parts]), reduced, all(part.is_exhaustive for part in found))
+
+    @staticmethod
+    def proposals(base: int, found: Found | FoundPaths) -> Proposals:
+        """What a kernel found for one base, as pairings."""
+        pairings = Pairings(found.starts, found.legs, found.deadheads, np.zeros(len(found.reduced), FACTS))
+        pairings.facts["base"] = base
+        return Proposals(pairings, found.reduced, False)

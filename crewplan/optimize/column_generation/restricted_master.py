@@ -32,10 +32,11 @@ MAX_EXCESS_COST = 4  # in Problem.uncovered_cost; above 1, so that the LP drops 
 OVERCOVER_TOLERANCE = 0.01  # a leg over-covered by less is noise, and does not widen its box
 SHORTFALL_TOLERANCE = 0.02  # a row violated by less does not keep column generation going
 STUCK_CHANGE = 0.05  # a violation that changes by less than this share in a round is stuck, and its dual is pushed
+DEAR, STUCK_SHORTFALL = 3, 0.2  # a leg is stuck only this many Problem.scale above its first dual, and this short
 LEGS_PER_STRAGGLER = 2000  # one rising dual in this many legs is not waited for
 
 # Column management.
-NEW_PER_LEG = 4  # a round adds about this many columns through any one leg, so that they spread over the month
+NEW_PER_LEG = 6  # a round adds about this many columns through any one leg, so that they spread over the month
 MAX_OVERLAP = 0.5  # share of a new column's legs that may already have their fill of new columns
 HOOK_NEW_FACTOR = 3  # times as many columns are tried under a hook, which may reject most
 HOOK_NOISE_CHANCE = 0.5  # share of the rounds with HOOK_NOISE; the others price at the true duals
@@ -70,8 +71,11 @@ class RestrictedMaster:
 
     @property
     def is_lost(self) -> Array:
-        """Mask of the open legs that the LP leaves uncovered: their duals have reached the cost of an uncovered leg."""
-        return self.is_open & (self.rows.duals[: self.legs] > AT_BOUND * self.problem.uncovered_cost)
+        """Mask of the open legs that the LP leaves uncovered: they have no column, or the dual of an uncovered leg."""
+        is_lost = self.rows.duals[: self.legs] > AT_BOUND * self.problem.uncovered_cost
+        if (self.is_open & (self.shortfalls[: self.legs] > AT_BOUND)).any():
+            is_lost |= self.problem.count_by_leg(self.pool.operated) == 0
+        return self.is_open & is_lost
 
     @property
     def value(self) -> float:
@@ -104,6 +108,12 @@ class RestrictedMaster:
 
     def add(self, pairings: Pairings, primal: Array | None = None) -> int:
         """Add the pairings that are legal, new and feasible beside the fixed ones as columns. Returns how many."""
+        added = self.add_priced(pairings, primal)
+        self.pricer.learn(self.pool.take(np.arange(self.pool.size - added, self.pool.size)))
+        return added
+
+    def add_priced(self, pairings: Pairings, primal: Array | None = None) -> int:
+        """The same as `add`, for pairings whose duties the pricer already has."""
         wanted = np.flatnonzero(np.isfinite(pairings.costs) & (count_barred(pairings, self.pricer.leg_costs) == 0))
         wanted = wanted[first_seen(pairings.keys[wanted], self.pool.keys.copy())]
         self.pool = join([self.pool, pairings.take(wanted)])
@@ -136,6 +146,13 @@ class RestrictedMaster:
         is_overfull = (now < -SHORTFALL_TOLERANCE) & (rows.duals[limits] > AT_BOUND * rows.dual_lower[limits])
         stuck = limits[is_overfull & (np.abs(now - then) < STUCK_CHANGE * np.abs(now))]
         rows.duals[stuck] = np.maximum(rows.duals[stuck] * growth, rows.dual_lower[stuck])
+        # So does the dual of a leg that no cheap pairing can cover, while the penalty parameter is small.
+        is_dear = rows.duals[legs] > self.problem.initial_duals[legs] + DEAR * self.problem.scale
+        now_short, then_short = self.shortfalls[legs], self._earlier_shortfalls[legs]
+        rising = legs[
+            is_dear & (now_short > STUCK_SHORTFALL) & (np.abs(now_short - then_short) < STUCK_CHANGE * now_short)
+        ]
+        rows.duals[rising] = np.minimum(rows.duals[rising] * growth, rows.dual_upper[rising])
         self._earlier_shortfalls = self.shortfalls
         is_new = is_overfull & (then == 0)
         # On a large month some dual is always rising, and waiting for each would never end.
@@ -162,7 +179,7 @@ class RestrictedMaster:
         )
         room = np.full(self.legs, NEW_PER_LEG if problem.hook is None else HOOK_NEW_FACTOR * NEW_PER_LEG)
         chosen = spread_out(new, np.argsort(reduced, kind="stable"), room, MAX_OVERLAP)
-        added = self.add(problem.evaluate(new.take(chosen), self.origin))
+        added = self.add_priced(problem.evaluate(new.take(chosen), self.origin))
         fresh = self.pool.take(np.arange(self.pool.size - added, self.pool.size))
         return float(-np.minimum(self.reduced_costs(fresh), 0).sum() / NEW_PER_LEG)
 

@@ -4,9 +4,10 @@ import numpy as np
 
 from crewplan.generate.network.reachability import ways_there_and_back
 from crewplan.generate.network.records import NEVER, Array
-from crewplan.generate.pairings.arrays import PRICED, Pairings, join
+from crewplan.generate.pairings.arrays import PRICED, Pairings, join, no_pairings
 from crewplan.generate.pairings.labeling import LabelingParams
 from crewplan.optimize.column_generation.columns import spread_out
+from crewplan.optimize.column_generation.duty_pricing import new_pricer
 from crewplan.optimize.column_generation.pricing import Pricer
 from crewplan.optimize.problem import Problem
 from crewplan.stopping import Budget
@@ -15,7 +16,6 @@ NO_WAY_THERE = "no flight brings a crew from a base to its origin in time"
 NO_WAY_BACK = "no flight takes the crew from its destination back to a base"
 NO_DUTY = "no legal duty can operate it: it is too long for the duty limits with this many pilots"
 NO_PAIRING = "no legal pairing was found that holds it: the ways there and back break a duty, rest or pairing limit"
-CUT_DUTIES = "no legal pairing holds it among the duties that were kept; raising search.max_duties may find one"
 NO_SEAT = "its pairings need a deadhead seat, and those seats are taken"
 NO_ROOM = "its pairings would take a base past a hard limit"
 CLASH = "its pairings need legs that other pairings operate, and a crew cannot deadhead on those"
@@ -27,22 +27,29 @@ _MAX_PASSES = 30
 
 def pairings_through(problem: Problem, is_wanted: Array, can_operate: Array, budget: Budget) -> Pairings:
     """Pairings, at any cost, that between them operate as many of the wanted legs as possible."""
-    is_wanted, parts = is_wanted.copy(), []
-    if is_wanted.any():
-        times, longest = problem.network.legs["departure"][is_wanted], problem.longest_pairing
-        pricer = Pricer(problem, can_operate, (times.min() - longest, times.max() + longest))
-        duals = np.zeros(problem.row_count)
-        for _ in range(_MAX_PASSES):
-            duals[: len(is_wanted)] = is_wanted * 2 * problem.uncovered_cost
-            pricer.close(np.zeros(0, int), np.zeros(0, int))
-            found = problem.evaluate(pricer.propose(duals, LabelingParams(16, False, -1e-6), budget).pairings, PRICED)
-            found = found.take(
-                np.flatnonzero(np.isfinite(found.costs))[np.argsort(found.costs[np.isfinite(found.costs)])]
-            )
-            parts.append(found.take(spread_out(found, np.arange(found.size), 3 * is_wanted.astype(np.int64), 0.999)))
-            is_wanted[parts[-1].operated] = False
-            if not parts[-1].size or not is_wanted.any():
-                break
+    if not is_wanted.any():
+        return no_pairings()
+    legs, longest = problem.network.legs, problem.longest_pairing
+    there, back = ways_there_and_back(problem.network, problem.bases, legs["min_same_aircraft"])
+    wanted = np.flatnonzero(is_wanted & there & back)
+    # Such legs are mostly at the two ends of the month, and pricing need not look at what lies between.
+    groups = np.split(wanted, 1 + np.flatnonzero(np.diff(legs["departure"][wanted]) > 2 * longest))
+    return join([_pairings_through(problem, group, can_operate, budget) for group in groups if len(group)])
+
+
+def _pairings_through(problem: Problem, wanted: Array, can_operate: Array, budget: Budget) -> Pairings:
+    times, longest = problem.network.legs["departure"][wanted], problem.longest_pairing
+    pricer = new_pricer(problem, can_operate, (times.min() - longest, times.max() + longest))
+    is_wanted, duals, parts = problem.count_by_leg(wanted) > 0, np.zeros(problem.row_count), []
+    for _ in range(_MAX_PASSES):
+        duals[: len(is_wanted)] = is_wanted * 2 * problem.uncovered_cost
+        pricer.allow_all_deadheads()
+        found = problem.evaluate(pricer.propose(duals, LabelingParams(16, False, -1e-6), budget).pairings, PRICED)
+        found = found.take(np.flatnonzero(np.isfinite(found.costs))[np.argsort(found.costs[np.isfinite(found.costs)])])
+        parts.append(found.take(spread_out(found, np.arange(found.size), 3 * is_wanted.astype(np.int64), 0.999)))
+        is_wanted[parts[-1].operated] = False
+        if not parts[-1].size or not is_wanted.any():
+            break
     return join(parts)
 
 

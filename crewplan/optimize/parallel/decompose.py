@@ -26,7 +26,7 @@ MIN_WEIGHT = 100  # legs; a small region still needs time to set up
 def run_on_workers(whole: WorkItem, workers: Workers, callbacks: SearchCallbacks) -> Any:
     """Run one stage of a job on the workers: whole, or in the regions and islands that the settings ask for."""
     regions = _regions_of(whole)
-    has_islands = whole.settings.cluster.islands > 1 and whole.job.purpose == "plan"
+    has_islands = whole.settings.cluster.islands > 1 and whole.job.is_search
     if whole.stage == "pairings" and regions:
         return _pairings_by_region(whole, regions, workers, callbacks)
     if whole.stage == "optimise" and (regions or has_islands):
@@ -73,8 +73,8 @@ def _join_regions(whole: WorkItem, plans: Sequence[CrewPlan], workers: Workers, 
     if context.warm_start.size:
         best = partition_crossover(problem, best, problem.plan(context.warm_start))
     start = pairing_frame(best.pairings, problem.airports)
-    job = replace(whole.job, purpose="settle", warm_start=start, resumed=None, change_penalty=0.0)
-    plan = workers.run(replace(whole, job=job, duties=replace(whole.duties, is_complete=False)), callbacks)
+    job = replace(whole.job, purpose="settle", warm_start=start, resumed=None, change_penalty=0.0, is_proving=False)
+    plan = workers.run(replace(whole, job=job), callbacks)
     history = with_last_step(_summed(plans, context.locked.costs.sum()), plan.cost, plan.uncovered.height, "regions")
     return replace(plan, history=history, lp_value=None, lower_bound=None)
 
@@ -86,7 +86,7 @@ def _regions_of(whole: WorkItem) -> list[WorkItem]:
     """
     timetable, settings, job = whole.timetable, whole.settings, whole.job
     is_held = job.change_penalty != 0 and job.warm_start.height
-    if settings.cluster.regions == "none" or job.purpose != "plan" or is_held or whole.duties is None:
+    if settings.cluster.regions == "none" or not job.is_search or is_held or whole.duties is None:
         return []
     is_open = legs_of(timetable, settings.rules, job.crew)
     is_open[_operated(job.locked)["legs"].to_numpy()] = False
@@ -106,8 +106,8 @@ def _regions_of(whole: WorkItem) -> list[WorkItem]:
                 locked=job.locked.clear(),
                 warm_start=_within(job.warm_start, legs),
                 resumed=None if job.resumed is None else _within(job.resumed, legs),
+                is_proving=False,  # a region's bound would say nothing of the whole
             ),
-            duties=replace(whole.duties, is_complete=False),  # a region's bound would say nothing of the whole
             pool=None if whole.pool is None else _pool_within(whole.pool, legs),
             part=f"region {name}",
             weight=int(legs.sum()) + MIN_WEIGHT,

@@ -7,7 +7,7 @@ from functools import partial, reduce
 import numpy as np
 import polars as pl
 
-from crewplan.optimize.frames import pairing_arrays, pairing_frame
+from crewplan.optimize.frames import own_legs, pairing_arrays, pairing_frame
 from crewplan.optimize.job_context import JobContext
 from crewplan.optimize.methods.hybrid.crossover import partition_crossover
 from crewplan.optimize.parallel.workers import WorkItem
@@ -23,10 +23,9 @@ def islands_of(item: WorkItem) -> list[WorkItem]:
     count = item.settings.cluster.islands
     if count == 1:
         return [item]
-    assert item.duties is not None
-    unproving = replace(item.duties, is_complete=False)  # one proof of the bound is enough
     seeds = np.random.default_rng(item.job.seed).integers(2**31, size=count - 1).tolist()
-    items = [item, *(replace(item, job=replace(item.job, seed=seed), duties=unproving) for seed in seeds)]
+    # One proof of the bound is enough.
+    items = [item, *(replace(item, job=replace(item.job, seed=seed, is_proving=False)) for seed in seeds)]
     return [replace(one, part=f"{item.part} island {number}".strip()) for number, one in enumerate(items, 1)]
 
 
@@ -41,13 +40,15 @@ def merge_islands(item: WorkItem, plans: Sequence[CrewPlan]) -> CrewPlan:
     final, first = context.finished(merged.pairings), plans[0]
     uncovered = pl.concat(plans[number].uncovered for number in order).unique("leg", keep="first").sort("leg")
     uncovered = uncovered.filter(pl.Series(~np.isin(uncovered["leg"].to_numpy(), final.pairings.operated)))
+    chosen = pairing_frame(final.pairings, context.problem.airports)
+    is_alike = np.array_equal(own_legs(chosen, item.timetable), own_legs(first.pairings, item.timetable))
     return CrewPlan(
-        pairing_frame(final.pairings, context.problem.airports),
+        chosen,
         uncovered,
         with_last_step(plans[order[0]].history, final.cost, uncovered.height, "islands"),
         final.cost,
         first.lp_value,
-        first.lower_bound if uncovered["leg"].equals(first.uncovered["leg"]) else None,
+        first.lower_bound if is_alike else None,
     )
 
 

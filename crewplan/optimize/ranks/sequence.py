@@ -4,6 +4,8 @@ import threading
 import time
 from collections.abc import Generator, Mapping
 from dataclasses import replace
+from math import inf
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -12,16 +14,21 @@ from crewplan.errors import Fault, InputError
 from crewplan.generate.network.crews import legs_of, list_crews, seat_quotas
 from crewplan.generate.network.records import Array
 from crewplan.optimize.column_generation.uncovered import CLASH, NO_SEAT
+from crewplan.optimize.frames import own_legs
 from crewplan.optimize.parallel.batches import split_into_batches
+from crewplan.optimize.ranks.joint_seats import share_seats
+from crewplan.optimize.ranks.notes import bound_note, time_warnings
 from crewplan.optimize.ranks.warm_start import given_pairings, plan_rows
 from crewplan.optimize.seat_ledger import SeatLedger
-from crewplan.records import PAIRING_SCHEMA, Commitments, Crew, CrewJob, CrewPlan, Outcome, Stop
+from crewplan.records import PAIRING_SCHEMA, Commitments, Crew, CrewJob, CrewPlan, Outcome, SearchCallbacks, Stop
 from crewplan.rules.cost_model import RankRates
 from crewplan.settings import Settings
+from crewplan.stopping import Budget
 from crewplan.timetable import Timetable
 
-FOLLOWER_WEIGHT = 0.4  # a rank that starts from a finished plan needs this much of the time
+FOLLOWER_WEIGHT = 0.25  # a rank that starts from a finished plan needs this much of the time
 SEAT_RESERVE = 0.1  # of the time, kept back for giving way when seats are limited
+REPAIR_SHARE = 0.25  # of the time left, for one re-solve, since a crew may need several
 MAX_SEAT_ROUNDS = 3  # rounds of giving way for one stranded crew
 
 
@@ -76,7 +83,12 @@ class CrewSequences:
             plan=plan_rows(plans, self.given, self.given_ids, self.timetable),
             ledger=ledger.frame(crews),
             lower_bound=sum(bounds) if len(bounds) == len(plans) else None,
-            bound_note=_bound_note(plans, self.settings),
+            bound_note=bound_note(plans, self.timetable, self.settings, self.commitments),
+            warnings=time_warnings(
+                {crew: (sequence_of[crew].jobs[crew], plan) for crew, plan in plans.items()},
+                self.timetable,
+                self.settings,
+            ),
         )
 
 
@@ -87,6 +99,7 @@ class RankSequence:
     """
 
     def __init__(self, run: CrewSequences, crews: list[Crew]) -> None:
+        self.timetable = run.timetable
         self.crews, self.legs, self.ledger = crews, run.legs, SeatLedger(run.quotas)
         self.settings, self.stop, self.given, self.commitments = run.settings, run.stop, run.given, run.commitments
         self.deadline = None if run.stop.seconds is None else time.monotonic() + run.stop.seconds
@@ -125,6 +138,8 @@ class RankSequence:
             yield from self._plan(crew)
             if not interrupt.is_set():
                 yield from self._free_seats(crew)
+            if not interrupt.is_set():
+                yield from self._share_seats(crew, interrupt)
 
     def _plan(self, crew: Crew) -> Steps:
         """Plan one crew. A rank that flies the previous rank's legs starts from its pool and plan."""
@@ -134,8 +149,7 @@ class RankSequence:
             twin = twins[-1]
             job = replace(job, follows=self.pools[twin])
             if not job.warm_start.height:
-                start = _without(self.plans[twin].pairings, self.jobs[twin].locked)
-                job = replace(job, warm_start=start, change_penalty=0.0)
+                job = replace(job, purpose="follow", warm_start=self._unlocked(twin), change_penalty=0.0)
                 if self._can_copy(twin, job):
                     job = replace(job, purpose="copy")
         plan = yield job
@@ -149,10 +163,9 @@ class RankSequence:
         refused: set[int] = set()
         for _ in range(MAX_SEAT_ROUNDS):
             wanted = {leg: int(self.ledger.quotas[leg]) for leg in self.ledger.left_for(crew) if leg not in refused}
-            if not wanted or not self.plans[crew].uncovered["reason"].is_in([NO_SEAT, CLASH]).any():
+            if not wanted or not len(self._stranded(crew)):
                 return
-            before = dict(self.jobs), dict(self.plans), dict(self.ledger.taken), dict(self.ledger.given_up)
-            lost = self._uncovered()
+            before, lost = self._state(), self._uncovered()
             yield from self._resolve(crew, "probe", self.ledger.left_for(crew), wanted)
             is_hopeful = self._uncovered() < lost
             for other in reversed(self.crews[: self.crews.index(crew)] if is_hopeful else []):
@@ -160,11 +173,50 @@ class RankSequence:
             kept = set(self.ledger.shortage())
             if kept:
                 yield from self._resolve(crew, "settle", self.ledger.left_for(crew), {})
-            if self._uncovered() >= lost or self.ledger.shortage():
-                self.jobs, self.plans, self.ledger.taken, self.ledger.given_up = before
+            self._undo_unless_better(before, lost)
             if not is_hopeful:
                 return
             refused |= kept
+
+    def _share_seats(self, crew: Crew, interrupt: threading.Event) -> Steps:
+        """If the crew is still stranded, plan it together with the earlier crews that take limited seats."""
+        crews = [other for other in self.plans if other == crew or self.ledger.taken[other]]
+        if len(crews) < 2 or not len(stranded := self._stranded(crew)):
+            return
+        left, seconds = self.ledger.left_for(*crews), self._repair_seconds()
+        jobs = {
+            other: replace(self.jobs[other], seats_left=left, warm_start=self._unlocked(other), purpose="settle")
+            for other in crews
+        }
+        deadline = inf if seconds is None else time.monotonic() + seconds
+        budget = Budget(deadline, callbacks=SearchCallbacks(interrupt=interrupt))
+        shared = share_seats(self.timetable, self.settings, jobs, stranded, budget)
+        before, lost = self._state(), self._uncovered()
+        for other, pairings in shared.items():
+            held = self.ledger.taken[other]
+            self.ledger.enter(other, pairings.vstack(self.jobs[other].locked))
+            self.ledger.given_up[other] = self.ledger.given_up.get(other, set()) | set(held - self.ledger.taken[other])
+        for other, pairings in shared.items():
+            yield from self._resolve(other, "settle", self.ledger.left_for(other), {}, pairings)
+        self._undo_unless_better(before, lost)
+
+    def _stranded(self, crew: Crew) -> Array:
+        """The crew's uncovered legs that a seat might cover."""
+        return self.plans[crew].uncovered.filter(pl.col("reason").is_in([NO_SEAT, CLASH]))["leg"].to_numpy()
+
+    def _unlocked(self, crew: Crew) -> pl.DataFrame:
+        return _without(self.plans[crew].pairings, self.jobs[crew].locked)
+
+    def _state(self) -> tuple[Any, ...]:
+        return dict(self.jobs), dict(self.plans), dict(self.ledger.taken), dict(self.ledger.given_up)
+
+    def _undo_unless_better(self, before: tuple[Any, ...], lost: int) -> None:
+        """Go back to an earlier state, unless fewer legs are uncovered now and every quota holds."""
+        if self._uncovered() >= lost or self.ledger.shortage():
+            self.jobs, self.plans, self.ledger.taken, self.ledger.given_up = before
+
+    def _repair_seconds(self) -> float | None:
+        return None if self.deadline is None else max(self.deadline - time.monotonic(), 0) * REPAIR_SHARE + 1
 
     def _give_way(self, crew: Crew) -> Steps:
         mine = self.ledger.taken[crew]
@@ -178,13 +230,21 @@ class RankSequence:
             yielded = {leg for leg in short if self.ledger.taken[crew][leg] < mine[leg]}
             self.ledger.given_up[crew] = self.ledger.given_up.get(crew, set()) | yielded
 
-    def _resolve(self, crew: Crew, purpose: str, left: Mapping[int, int], at_need: Mapping[int, int]) -> Steps:
+    def _resolve(
+        self,
+        crew: Crew,
+        purpose: str,
+        left: Mapping[int, int],
+        at_need: Mapping[int, int],
+        start: pl.DataFrame | None = None,
+    ) -> Steps:
+        """Repair the crew's plan, or the pairings in `start`, within these seats."""
         old = self.plans[crew]
-        seconds = None if self.deadline is None else max(self.deadline - time.monotonic(), 0) / 4 + 1
-        job = self._job(crew, purpose, old.pairings.select(PAIRING_SCHEMA.names()), seconds)
+        job = self._job(crew, purpose, self._unlocked(crew) if start is None else start, self._repair_seconds())
         job = replace(job, follows=self.pools[crew], seats_left=left, seats_at_need=at_need)
         plan = yield job
-        bound = old.lower_bound if plan.uncovered["leg"].equals(old.uncovered["leg"]) else plan.lower_bound
+        is_alike = np.array_equal(own_legs(plan.pairings, self.timetable), own_legs(old.pairings, self.timetable))
+        bound = old.lower_bound if is_alike else plan.lower_bound
         last = old.history.tail(1).select("generation", "seconds").row(0) if old.history.height else (0, 0.0)
         later = plan.history.with_columns(pl.col("generation") + last[0], pl.col("seconds") + last[1])
         history = pl.concat([old.history, later])
@@ -249,18 +309,3 @@ def _weight(crew: Crew, legs: Mapping[Crew, Array]) -> int:
 def _without(pairings: pl.DataFrame, others: pl.DataFrame) -> pl.DataFrame:
     names = PAIRING_SCHEMA.names()
     return pairings.select(names).join(others, names, how="anti", maintain_order="left")
-
-
-def _bound_note(plans: Mapping[Crew, CrewPlan], settings: Settings) -> str:
-    unproven = [str(crew) for crew, plan in plans.items() if plan.lower_bound is None]
-    if unproven and settings.cluster.regions != "none":
-        return f"No bound is proven for {', '.join(unproven)}. Regions planned apart prove none for the whole."
-    if unproven:
-        return (
-            f"No bound is proven for {', '.join(unproven)}. A proof needs every duty listed, a plan made afresh, "
-            "and time for exact pricing."
-        )
-    note = "The bound holds for every legal plan that covers the same legs."
-    if len(plans) > 1:
-        note += " It adds up each fleet and rank's own bound, taken as if that crew had all the deadhead seats."
-    return note

@@ -45,9 +45,11 @@ def test_exact_pricing_finds_the_least_reduced_cost(preset, objective):
 
 @pytest.mark.parametrize("preset", PRESETS)
 @pytest.mark.parametrize("seed", range(4))
-def test_the_proven_bound_is_at_most_the_optimum_for_the_legs_covered(preset, seed, never_listed):
+@pytest.mark.parametrize("path", ["never_listed", "duties_priced"])
+def test_the_proven_bound_is_at_most_the_optimum_for_the_legs_covered(preset, seed, path, request):
+    request.getfixturevalue(path)
     table, bases = small_world(seed)
-    objective = OBJECTIVES[seed]
+    objective = "money" if path == "duties_priced" and OBJECTIVES[seed] == "credit" else OBJECTIVES[seed]
     settings = settings_for(preset, bases, objective)
     crew = Crew("", "CA")
     job = CrewJob(1, crew, "plan", crew, None, {}, PAIRING_SCHEMA.to_frame(), 0, Stop(iterations=1))

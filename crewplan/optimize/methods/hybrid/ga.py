@@ -43,12 +43,14 @@ def hybrid(inputs: MethodInput) -> Plan:
 def first_population(inputs: MethodInput) -> list[Plan]:
     """Build the first plans by differently perturbed dives, one of which completes the warm start if there is one."""
     guide, is_warm = inputs.guide, inputs.warm_start.size > 0
+    dive_params = params.LOOSE_DIVE if guide.problem.has_loose_target else DiveParams()
+    if guide.problem.connections is not None and guide.legs >= params.SMALL_MONTH:
+        return _first_plans_in_turn(inputs, dive_params)
     count = params.POPULATION if guide.legs < params.SMALL_MONTH else params.MIN_POPULATION
     # A warm start that is nearly whole leaves little for fresh dives to add.
     if is_warm and (inputs.is_following or guide.problem.change_penalty):
         count = params.MIN_POPULATION
     budget = inputs.budget.part(params.FIRST_TIME_SHARE).one_thread()
-    dive_params = params.LOOSE_DIVE if guide.problem.has_loose_target else DiveParams()
 
     def individual(number: int) -> Plan | None:
         rng = np.random.default_rng([inputs.seed, 0, number])
@@ -61,6 +63,17 @@ def first_population(inputs: MethodInput) -> list[Plan]:
         return None if is_too_late else complete(guide, no_pairings(), dive_params, rng, budget)
 
     return [plan for plan in inputs.budget.each(individual, range(count)) if plan is not None]
+
+
+def _first_plans_in_turn(inputs: MethodInput, dive_params: DiveParams) -> list[Plan]:
+    """One dive on all the threads, since on a large month mutation gains more than a second dive would."""
+    guide, plans = inputs.guide, []
+    rng, budget = np.random.default_rng([inputs.seed, 0, 0]), inputs.budget.part(params.LONE_DIVE_TIME_SHARE)
+    if inputs.warm_start.size:
+        plans.append(complete(guide, inputs.warm_start, dive_params, rng, budget, WARM_START))
+    if not plans or not (inputs.is_following or guide.problem.change_penalty or budget.is_spent):
+        plans.append(complete(guide, no_pairings(), dive_params, rng, budget))
+    return plans
 
 
 def survivors(plans: Sequence[Plan]) -> list[Plan]:

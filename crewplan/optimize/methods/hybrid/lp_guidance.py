@@ -11,12 +11,16 @@ from crewplan.generate.network.records import DAY, Array
 from crewplan.generate.pairings.arrays import Pairings
 from crewplan.optimize.column_generation.augmented_lagrangian import reduced_costs
 from crewplan.optimize.column_generation.columns import as_columns
+from crewplan.optimize.column_generation.duty_pricing import new_pricer
 from crewplan.optimize.column_generation.loop import RootRelaxation
-from crewplan.optimize.column_generation.pricing import Pricer
 from crewplan.optimize.column_generation.restricted_master import RestrictedMaster
 from crewplan.optimize.problem import Plan, Problem
+from crewplan.optimize.subproblem import Subproblem, subproblem
 from crewplan.settings import SearchOptions
 from crewplan.stopping import Budget
+
+USED = 0.01  # a column with a larger primal value counts as part of the root solution
+FLIGHTS_PER_OPEN_LEG = 2  # to deadhead on in a subproblem; good plans have few deadheads, and each flight slows pricing
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +60,8 @@ class LpGuide:
     @cached_property
     def affinity(self) -> sparse.csr_array:
         """A matrix of legs by the root LP's positive columns. Times its transpose, it says how related two legs are."""
-        used = self.root.pool.take(self.root.primal > 0.01)
-        weights = np.sqrt(self.root.primal[self.root.primal > 0.01])[used.owners]
+        used = self.root.pool.take(self.root.primal > USED)
+        weights = np.sqrt(self.root.primal[self.root.primal > USED])[used.owners]
         return sparse.csr_array((weights, (used.legs, used.owners)), shape=(len(self.problem.seats), used.size))
 
     def clipped_reduced_costs(self, pairings: Pairings) -> Array:
@@ -75,17 +79,44 @@ class LpGuide:
 
         It is warm-started from the root's duals and columns.
         """
-        times, longest = self.problem.network.legs["departure"][is_open], self.problem.longest_pairing
-        earliest = np.concatenate([times - longest, freed.facts["report"] - DAY]).min()
-        latest = np.concatenate([times + longest, freed.facts["release"] + DAY]).max()
-        span, is_open = (int(earliest), int(latest)), is_open | (self.problem.count_by_leg(freed.operated) > 0)
-        lp = RestrictedMaster(Pricer(self.problem, is_open, span), self.root.duals, rng, origin)
+        span, is_open = self._span(freed, is_open), is_open | (self.problem.count_by_leg(freed.operated) > 0)
+        lp = RestrictedMaster(new_pricer(self.problem, is_open, span), self.root.duals, rng, origin)
         lp.fix(kept)
-        order, reports = self._by_report
-        near = order[slice(*np.searchsorted(reports, span))]
+        near = self._columns_in(span)
         lp.add(self.root.pool.take(near), self.root.primal[near])
         lp.add(freed)
         return lp
+
+    def around(self, kept: Pairings, freed: Pairings, rng: np.random.Generator) -> tuple[Subproblem, "LpGuide"]:
+        """The freed pairings' legs as a problem of their own, with a sample of the flights to deadhead on."""
+        problem, legs = self.problem, self.problem.network.legs
+        span = int(freed.facts["report"].min()), int(freed.facts["release"].max())
+        is_open = problem.count_by_leg(freed.operated) > 0
+        is_served = np.isin(np.arange(len(problem.airports)), [*problem.bases, *legs["origin"][freed.legs]])
+        is_useful = is_served[legs["origin"]] & is_served[legs["destination"]] & legs["can_deadhead"]
+        is_useful &= (legs["departure"] >= span[0] - DAY // 2) & (legs["departure"] <= span[1] + DAY // 2)
+        is_drawn = rng.random(len(legs)) * is_useful.sum() < FLIGHTS_PER_OPEN_LEG * is_open.sum()
+        is_included = (is_useful & (is_drawn | self._is_deadheaded)) | (problem.count_by_leg(freed.legs) > 0)
+        part = subproblem(problem, kept, is_open, is_included)
+        held = part.holds(self.root.pool, self._columns_in(span))
+        pool = part.narrowed(self.root.pool.take(held))
+        root = RootRelaxation(pool, self.root.primal[held], part.duals(self.root.duals), None)
+        return part, LpGuide(part.problem, root)
+
+    @cached_property
+    def _is_deadheaded(self) -> Array:
+        return self.problem.count_by_leg(self.root.pool.take(self.root.primal > USED).deadheaded) > 0
+
+    def _columns_in(self, span: tuple[int, int]) -> Array:
+        order, reports = self._by_report
+        return order[slice(*np.searchsorted(reports, span))]
+
+    def _span(self, freed: Pairings, is_open: Array) -> tuple[int, int]:
+        """The times between which a pairing could report that operates a freed or open leg."""
+        times, longest = self.problem.network.legs["departure"][is_open], self.problem.longest_pairing
+        earliest = np.concatenate([times - longest, freed.facts["report"] - DAY]).min()
+        latest = np.concatenate([times + longest, freed.facts["release"] + DAY]).max()
+        return int(earliest), int(latest)
 
 
 @dataclass(frozen=True, eq=False)

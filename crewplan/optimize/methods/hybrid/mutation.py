@@ -6,7 +6,7 @@ This is the papers' perturbation operator at scale.
 import numpy as np
 
 from crewplan.generate.network.records import DAY, Array
-from crewplan.generate.pairings.arrays import DIVE, MUTATION, Pairings, no_pairings
+from crewplan.generate.pairings.arrays import DIVE, MUTATION, Pairings, join, no_pairings
 from crewplan.optimize.column_generation.diving import SCANS, DiveParams, dive
 from crewplan.optimize.column_generation.restricted_master import RestrictedMaster
 from crewplan.optimize.methods.hybrid import params
@@ -96,17 +96,28 @@ def mutate(
     problem = guide.problem
     free, is_open = choose_neighbourhood(guide, parent, legs, rng, is_rescue)
     kept, freed = parent.pairings.take(~free), parent.pairings.take(free)
-    is_covering = bool(is_open.any())
+    if problem.connections is None or is_open.any():
+        pairings = _reoptimise(guide, kept, freed, is_open, rng, budget)
+        return None if pairings is None else problem.plan(pairings)
+    part, local = guide.around(kept, freed, rng)
+    pairings = _reoptimise(local, no_pairings(), part.narrowed(freed), is_open[part.legs], rng, budget)
+    return None if pairings is None else problem.plan(join([kept, part.widened(pairings)]))
+
+
+def _reoptimise(
+    guide: LpGuide, kept: Pairings, freed: Pairings, is_open: Array, rng: np.random.Generator, budget: Budget
+) -> Pairings | None:
+    """The kept pairings with new ones for the freed and open legs, unless the LP shows no gain."""
+    problem, is_covering = guide.problem, bool(is_open.any())
     lp = guide.relaxation(kept, freed, is_open, rng, MUTATION)
     lp.pricer.max_forced_deadheads = (
         params.RESCUE_DEADHEADS if is_covering else 1 + (rng.random() < params.SECOND_DEADHEAD_CHANCE)
     )
     _warm_up(lp, params.DIVE_PARAMS, budget)
-    cutoff = np.inf if is_covering or problem.base_rows.size else parent.cost
+    cutoff = np.inf if is_covering or problem.base_rows.size else kept.costs.sum() + freed.costs.sum()
     if kept.costs.sum() + lp.value > cutoff - params.MIN_LP_GAIN * problem.scale or budget.is_spent:
         return None
-    pairings = dive(lp, params.DIVE_PARAMS, budget, cutoff + params.SLACK * problem.scale)
-    return None if pairings is None else problem.plan(pairings)
+    return dive(lp, params.DIVE_PARAMS, budget, cutoff + params.SLACK * problem.scale)
 
 
 def _warm_up(lp: RestrictedMaster, dive_params: DiveParams, budget: Budget) -> None:

@@ -14,6 +14,7 @@ SMALL_MONTH = 3000  # legs; from here up dives are dear, and the best plan gets 
 POPULATION = 6  # plans; few, since each costs a dive
 MIN_POPULATION = 2  # first plans on a large month or from a finished plan: the fewest that can be crossed
 FIRST_TIME_SHARE = 0.6  # of the time left, for the first population; its dives hurry to fit
+LONE_DIVE_TIME_SHARE = 0.9  # for the one dive of a large month, since hurrying it loses more than mutation regains
 LATE_START_SHARE = 0.4  # a queued dive is skipped once the population's time left is below this share of the job's
 LOOSE_DIVE = DiveParams(share=0.2, rounds=1)  # longer steps and less pricing, which are enough for a loose target gap
 IMMIGRANTS_EVERY = 6  # idle generations, after which fresh dives replace the weakest of a small month's plans

@@ -1,0 +1,158 @@
+"""Pricing for a network with too many duties to list: duties are generated from the duals, as pairings are."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from crewplan.generate.duties.labeling import DutyPricing, price_duties
+from crewplan.generate.duties.pool import DutyPool, add_duties, measure_duties, no_duties, reprice_pool, split_at_rests
+from crewplan.generate.network.records import DAY, Array
+from crewplan.generate.pairings.arrays import Pairings, join
+from crewplan.generate.pairings.completion_bounds import BaseDuals
+from crewplan.generate.pairings.labeling import LabelingParams, price
+from crewplan.generate.pairings.shortest_paths import PathSearch, Spread, potentials, price_paths
+from crewplan.optimize.column_generation.pricing import Pricer, Proposals
+from crewplan.optimize.problem import Problem
+from crewplan.stopping import Budget
+
+# Duty pricing. More searches a round, or wider ones, did not save rounds.
+DUTY_WIDTH, DUTIES_PER_LEG = 6, 2  # labels kept at each departure, and duties kept for each last leg
+DUTY_MARGIN = 0.05  # of Problem.scale; a duty this near to a negative reduced cost may have one by the next round
+SEARCHES = 1  # in a round, each for one base and one position in a pairing
+POOL_PER_LEG = 8  # duties for each open leg, beside the single legs, before the least promising are dropped
+PRUNE_TO = 0.75  # share of that cap which is kept, so that the next rounds have room
+
+# Shortest paths.
+PASSES, PER_LEG = 6, 5  # in a round, and pairings through one leg; more columns a round mean fewer rounds
+MAX_MISSES = 0.5  # share of the paths that may break a rule before labeling, which knows the rules, is used as well
+CREDIT_WEIGHTS = (1.0, 0.65, 0.85, 0.3)  # in turn; credit decides the pay of most good pairings, time away of some
+
+
+class DutyPricer(Pricer):
+    """Keeps a pool of promising duties. Each round adds to it by duty pricing, then finds paths through it."""
+
+    def __init__(self, problem: Problem, can_operate: Array, span: tuple[int, int] | None = None) -> None:
+        super().__init__(problem, can_operate, span)
+        assert problem.connections is not None
+        self.connections = problem.connections
+        departures = problem.network.legs["departure"]
+        first, end = (0, len(departures)) if span is None else np.searchsorted(departures, (span[0], span[1] + DAY))
+        self._span = int(first), int(end)  # of leg numbers
+        self.pool, self._through = no_duties(), np.zeros(0, np.float32)
+        self._learnt: list[DutyPool] = []
+        self._generated: Callable[[], list[DutyPool]] = list
+        self._is_seeded = self._is_thorough = False
+        self._round = self._turn = 0
+        plain, extended = problem.duty_limits.values()
+        self._has_extensions = not np.array_equal(plain.fdp, extended.fdp)
+
+    def learn(self, pairings: Pairings) -> None:
+        """Add the pairings' duties to the pool."""
+        network = self.problem.network
+        starts, masks = split_at_rests(network, pairings.starts, pairings.legs, pairings.deadheads)
+        self._learnt.append(measure_duties(network, starts, pairings.legs, masks))
+
+    def search_thoroughly(self) -> bool:
+        """Have the next round price duties for every base and position, before it looks for paths."""
+        self._is_thorough = True
+        return True
+
+    def allow_all_deadheads(self) -> None:
+        super().allow_all_deadheads()
+        self._is_seeded = False
+        self.search_thoroughly()
+
+    def propose(self, duals: Array, params: LabelingParams, budget: Budget, bases: Sequence[int] = ()) -> Proposals:
+        problem, network = self.problem, self.problem.network
+        self.refresh(duals, budget)
+        by_base = {base: problem.base_rows.base_duals(base, duals[2 * len(self.leg_costs) :]) for base in problem.bases}
+        search, spread = self._next_search(), Spread(params.threshold, PASSES, 1.0, PER_LEG, is_checked=True)
+        if self._is_thorough:
+            self._is_thorough = False
+            self._start_generating(by_base, search, budget, len(by_base) * search.depth * (1 + self._has_extensions))
+            self.refresh(duals, budget)
+
+        def price_base(base: int) -> tuple[list[Proposals], Array]:
+            found = price_paths(network, self.pool, self.leg_costs, by_base[base], search, spread)
+            parts = [self.proposals(base, found)]
+            if found.misses > MAX_MISSES * (found.misses + len(found.reduced)):
+                duties = self.pool.duties[found.through < params.threshold]
+                parts.append(self.proposals(base, price(network, duties, self.pool.legs, by_base[base], params)))
+            return parts, found.through
+
+        results = budget.each(price_base, bases or problem.bases)
+        self._through = np.minimum.reduce([through for _, through in results])
+        self._start_generating(by_base, search, budget, SEARCHES)
+        parts = [part for some, _ in results for part in some]
+        return Proposals(
+            join([part.pairings for part in parts]), np.concatenate([part.reduced for part in parts]), False
+        )
+
+    def refresh(self, duals: Array, budget: Budget) -> None:
+        """Reprice the pool and add the new duties. Those on closed legs go, and the least promising of too many."""
+        network, new = self.problem.network, self._learnt + self._generated()
+        self._learnt, self._generated = [], list
+        self.set_duals(duals)
+        if not self._is_seeded:
+            new += [self._single_legs(), DutyPool(self.duties(duals, budget), self.problem.duties.legs)]
+            self._is_seeded = True
+        reprice_pool(self.pool, self.leg_costs, network, *self._span)
+        is_kept = self.pool.duties["reduced"] != np.inf
+        most = POOL_PER_LEG * int(self.leg_costs["can_operate"].sum()) + 2 * (self._span[1] - self._span[0])
+        if len(self._through) > most:
+            cutoff = np.partition(self._through, int(PRUNE_TO * most))[int(PRUNE_TO * most)]
+            is_kept &= (self._through <= cutoff) | (self.pool.duties["size"] == 1)
+        self.pool = add_duties(self.pool, [no_duties(), *new], self.leg_costs, network, self._span, is_kept)
+        self._through = self._through[:0]
+
+    def _next_search(self) -> PathSearch:
+        """Paths know of no limit on days, so every other round allows only as many duties as days."""
+        rules, (first, end) = self.problem.network.rules[0], self._span
+        self._round += 1
+        depth = min(
+            rules["max_duties"], rules["max_days"] if self._round % 2 else self.problem.longest_pairing // DAY + 1
+        )
+        weight = CREDIT_WEIGHTS[self._round // 2 % len(CREDIT_WEIGHTS)] if rules["pays_credit"] else 1.0
+        return PathSearch(first, end - first, int(depth), weight)
+
+    def _single_legs(self) -> DutyPool:
+        """Each leg as a duty, operated and as a deadhead, so that every airport keeps a way there and a way home."""
+        legs = np.arange(*self._span, dtype=np.int32).repeat(2)
+        return measure_duties(
+            self.problem.network, np.arange(len(legs) + 1), legs, np.arange(len(legs), dtype=np.int32) % 2
+        )
+
+    def _start_generating(self, by_base: dict[int, BaseDuals], search: PathSearch, budget: Budget, count: int) -> None:
+        """Price duties for the next round while the master is solved. Bases and positions in a pairing take turns."""
+        problem, duties, leg_costs = self.problem, self.pool.duties, self.leg_costs.copy()
+        bases, turns = problem.bases, range(self._turn, self._turn + count)
+        self._turn += count
+
+        def generate(turn: int) -> DutyPool:
+            cycle, place = divmod(turn, len(bases))
+            base_duals, position = by_base[bases[place]], (cycle + place) % search.depth
+            known = potentials(problem.network, duties, base_duals, search)
+            pricing = DutyPricing(
+                search.first,
+                base_duals.base,
+                known.to_report[position],
+                known.from_release[position],
+                search.credit_weight,
+                DUTY_MARGIN * problem.scale,
+                DUTY_WIDTH,
+                DUTIES_PER_LEG,
+                is_exact=False,
+            )
+            costs = leg_costs.copy()
+            costs["operate"] += base_duals.block_minute * problem.network.legs["minutes"]
+            # Most duties that only the extended limits allow prove illegal, and would crowd out the others every time.
+            limits = problem.duty_limits[cycle // search.depth % 2 == 1]
+            found = price_duties(problem.network, self.connections, limits, costs, pricing)
+            return measure_duties(problem.network, found.starts, found.legs, found.masks)
+
+        self._generated = budget.start(lambda: budget.each(generate, turns))
+
+
+def new_pricer(problem: Problem, can_operate: Array, span: tuple[int, int] | None = None) -> Pricer:
+    """A pricer over the problem's list of duties, or one that generates them where that list is only a start."""
+    return (Pricer if problem.connections is None else DutyPricer)(problem, can_operate, span)
