@@ -30,6 +30,7 @@ OPTIMISER_LAYERS = (
     {"frames", "column_generation", "subproblem"},
     {"methods"},
     {"job_context"},
+    {"reasons"},
     {"stages"},
     {"parallel"},
     {"ranks"},

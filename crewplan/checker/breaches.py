@@ -76,6 +76,11 @@ def is_minimum(rule: str) -> bool:
     return rule in _MINIMUMS or (rule.startswith("rest.") and rule not in ("rest.max", "rest.at_base_zones"))
 
 
+def is_count(rule: str) -> bool:
+    """Whether a rule counts things, and does not measure time."""
+    return rule in _COUNTS
+
+
 def subject_of(rule: str) -> str:
     """What a rule measures."""
     return _COUNTS.get(rule) or _LENGTHS.get(rule) or "Rolling total"
@@ -129,12 +134,12 @@ class BreachLog:
         self.breaches.append(Breach(leg.leg_id if leg else None, rule, None, None, message))
 
     def _record(self, rule: str, value: float, limit: float, margin: float, leg: Leg | None, subject: str) -> None:
-        leg_id, is_count = leg.leg_id if leg else None, rule in _COUNTS
+        leg_id, counts = leg.leg_id if leg else None, is_count(rule)
         if self._list_limits:
-            self.limits.append(Margin(leg_id, rule, value, limit, margin, "count" if is_count else "minutes"))
+            self.limits.append(Margin(leg_id, rule, value, limit, margin, "count" if counts else "minutes"))
         if margin < 0:
-            subject = subject or (_COUNTS if is_count else _LENGTHS)[rule]
-            shown, allowed = (str(value), str(limit)) if is_count else (hours(value), hours(limit))
+            subject = subject or (_COUNTS if counts else _LENGTHS)[rule]
+            shown, allowed = (str(value), str(limit)) if counts else (hours(value), hours(limit))
             side = "over the limit" if value > limit else "under the minimum"
             self.breaches.append(Breach(leg_id, rule, value, limit, f"{subject}: {shown}, {side} of {allowed}"))
 

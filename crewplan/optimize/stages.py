@@ -24,6 +24,7 @@ from crewplan.optimize.methods.hybrid.lp_guidance import LpGuide, MethodInput
 from crewplan.optimize.methods.registry import METHODS
 from crewplan.optimize.methods.repair import repair, repair_with_seats
 from crewplan.optimize.problem import Plan
+from crewplan.optimize.reasons.causes import with_causes
 from crewplan.records import (
     HISTORY_SCHEMA,
     PAIRING_SCHEMA,
@@ -191,6 +192,7 @@ def optimise(
         ahead = np.setdiff1d(pairings.operated, own)
         lp_value += locked_cost - float(context.locked.costs.sum() + root.duals[ahead].sum())
     reasons = explain_uncovered(problem, pairings, guide.is_reachable, budget)
+    reasons = with_causes(reasons, context, timetable, settings, final.pairings)
     lost = np.flatnonzero(context.whole.to_operate & (problem.count_by_leg(final.pairings.operated) == 0))
     return CrewPlan(
         chosen,

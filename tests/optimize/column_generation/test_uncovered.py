@@ -15,11 +15,11 @@ EASY = [leg("out", "A", "X", "08:00", "09:00"), leg("back", "X", "A", "10:00", "
 CASES = {
     uncovered.NO_WAY_THERE: [leg("lost", "Y", "A", "08:00", "09:00")],
     uncovered.NO_WAY_BACK: [leg("lost", "A", "Y", "08:00", "09:00")],
-    uncovered.NO_DUTY: [
+    "duty.max_work is 8:00, and this duty needs 9:00": [
         leg("lost", "A", "Y", "08:00", "17:00"),
         leg("h", "Y", "A", "1 12:00", "1 13:00", deadhead_only=True),
     ],
-    uncovered.NO_PAIRING: [
+    "pairing.max_days is 5, and this pairing needs 7": [
         leg("lost", "A", "Y", "08:00", "09:00"),
         leg("h", "Y", "A", "6 12:00", "6 13:00", deadhead_only=True),
     ],
