@@ -15,7 +15,7 @@ from crewplan.settings import Settings
 from crewplan.timetable import Timetable
 
 # The search for binding settings is limited by a count and not by the clock, so that a seeded run repeats.
-MAX_AUDITS, MORE_AUDITS_PER_LEG = 3000, 0.1
+MAX_AUDITED, MORE_AUDITED_PER_LEG = 4000, 0.1
 _GENERAL = (NO_WAY_THERE, NO_WAY_BACK, NO_DUTY, NO_PAIRING)
 
 
@@ -31,7 +31,7 @@ def with_causes(
     causes = edge_reasons(context.whole.without(no_pairings(), is_earlier), settings, plan, general)
     search = NearestPairings(context.problem, timetable, settings, context.job.crew.rank)
     for leg in general.tolist():
-        if search.audits >= MAX_AUDITS + MORE_AUDITS_PER_LEG * timetable.legs.height:
+        if search.audited >= MAX_AUDITED + MORE_AUDITED_PER_LEG * timetable.legs.height:
             break
         if leg not in causes and (cause := _binding_settings(leg, search, context.problem, settings)):
             causes[leg] = cause

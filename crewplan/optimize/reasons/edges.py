@@ -49,7 +49,8 @@ def _days_beyond(
     usable = np.flatnonzero(legs["can_operate"] | legs["can_deadhead"])
     first = usable[edge.times[usable].argmin()]
     is_near = edge.times < edge.times[first] + problem.longest_pairing
-    day_beyond = _day(network, edge.airports[first], edge.sign * edge.times[first]) - edge.sign
+    outermost = legs[usable[0 if edge.sign > 0 else -1]]
+    day_beyond = _day(network, outermost["origin"], outermost["departure"]) - edge.sign
     if settings.month and edge.sign > 0:
         eve = month_days(settings.month)[0] - 1
         day_beyond = eve if (day_beyond - eve) * DAY < problem.longest_pairing else day_beyond
@@ -59,18 +60,21 @@ def _days_beyond(
     is_linked &= ~np.isin(edge.airports, edge.airports[problem.to_operate & ~edge.has_way & ~is_near])
     crewed, at_base = _base_flights(problem, plan, edge)
     routes = legs["origin"].astype(np.int64) * len(problem.airports) + legs["destination"]
-    crewed_routes, found = routes[crewed], {}
+    crewed_routes, schedule, found = routes[crewed], np.sort((routes << 32) + edge.times), {}
     for leg in wanted[is_near[wanted]].tolist():
         same = np.flatnonzero(crewed_routes == routes[leg])
         shifts = edge.times[crewed[same]] - edge.times[leg]
         days = np.rint(shifts / DAY).astype(np.int64)
         is_alike = (np.abs(shifts - days * DAY) <= _SAME_TIME) & (days > 0)
-        if (is_same_weekday := is_alike & (days % 7 == 0)).any():
-            is_alike = is_same_weekday
         flights = at_base[same[is_alike]]
         times = edge.times[flights] - shifts[is_alike]
+        # Where the timetable shows which of those flights run on the weekday needed, only they count.
+        week_on = (routes[flights] << 32) + times + 7 * DAY
+        runs = np.searchsorted(schedule, week_on - _SAME_TIME) < np.searchsorted(schedule, week_on + _SAME_TIME + 1)
+        if runs.any():
+            flights, times = flights[runs], times[runs]
         is_beyond = times < edge.times[first]
-        if is_beyond.any() and (is_beyond.all() or not edge.has_way[leg]):
+        if is_beyond.any() and (is_beyond.mean() > 0.5 or not edge.has_way[leg]):
             nearest = np.where(is_beyond, times, -NEVER).argmax()
             found[leg] = _day(network, edge.airports[flights[nearest]], edge.sign * times[nearest]), True
         elif not edge.has_way[leg] and is_linked[leg]:

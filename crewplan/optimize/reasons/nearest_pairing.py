@@ -14,7 +14,7 @@ from crewplan.optimize.problem import Problem
 from crewplan.settings import Settings
 from crewplan.timetable import Timetable
 
-_BEAM_WIDTH, _FLIGHTS_PER_GAP, _MAX_BASES, _MAX_LEGS_EACH_WAY = 4, 2, 3, 24
+_BEAM_WIDTH, _FLIGHTS_PER_GAP, _MAX_BASES, _MAX_LEGS_EACH_WAY = 3, 2, 2, 24
 # An airline can change these, so they are named in preference to a regulation.
 _AIRLINE_RULES = ("connection.", "pairing.", "deadhead.", "duty.max_legs", "rest.max", "rest.banned_stations")
 
@@ -41,7 +41,7 @@ class _Ways(NamedTuple):
 
 
 class NearestPairings:
-    """Searches one crew's legs. `audits` counts the work done."""
+    """Searches one crew's legs. `audited` counts the legs of every attempt, as a measure of the work done."""
 
     def __init__(self, problem: Problem, timetable: Timetable, settings: Settings, rank: str) -> None:
         self._problem, self._timetable, self._settings, self._rank = problem, timetable, settings, rank
@@ -49,7 +49,7 @@ class NearestPairings:
         self._is_usable = self._legs["can_operate"] | self._legs["can_deadhead"]
         self._known_ways: dict[int, tuple[_Ways, _Ways]] = {}
         self._known_flights: dict[tuple[int, bool], Array] = {}
-        self.audits = 0
+        self.audited = 0
 
     @cached_property
     def checker(self) -> PairingChecker:
@@ -137,7 +137,7 @@ class NearestPairings:
         return hops
 
     def _attempt(self, steps: Steps, base: int, hops: int) -> Attempt:
-        self.audits += 1
+        self.audited += len(steps)
         flown = [(self.leg_ids[leg], is_deadhead) for leg, is_deadhead in steps]
         audit = self.checker.audit(self._rank, self._problem.airports[base], flown)
         worst = {breach.rule: breach for breach in sorted(audit.breaches, key=_penalty)}

@@ -102,6 +102,12 @@ def test_a_short_look_ahead_is_named():
 
 
 def test_the_general_reason_stands_once_the_search_has_done_its_share(monkeypatch):
-    monkeypatch.setattr(causes, "MAX_AUDITS", 0)
+    monkeypatch.setattr(causes, "MAX_AUDITED", 0)
     found = reasons(timetable(trip("15:00", "16:00")), settings_for("far117", "A"))
     assert found == {"out": "connection.max is 5:00, and this connection needs 6:00", "back": uncovered.NO_PAIRING}
+
+
+def test_the_date_allows_for_a_flight_that_does_not_run_on_sundays():
+    legs = [leg(f"out{day}", "A", "X", f"{day} 18:00", f"{day} 19:00") for day in range(10) if day != 6]
+    legs += [leg(f"back{day}", "X", "A", f"{day} 08:00", f"{day} 09:00") for day in range(11) if day != 6]
+    assert "leave base on 28 February," in reasons(timetable(legs), settings_for("far117", "A"))["back0"]
