@@ -19,7 +19,7 @@ from tasks.runtime.context import current_context, use_context
 from tasks.runtime.jobs import store_job
 from tasks.runtime.prefect_ui import SearchProgress, request_name
 from tasks.runtime.run_status import record_run_outcome
-from tasks.seat_ledger import crew_sequences, reuse_unchanged_plan, store_plan
+from tasks.seat_ledger import crew_sequences, reuse_unchanged_plan, store_given_plan, store_plan
 from warehouse.runs.load import problem_of
 from warehouse.runs.registry import Run
 
@@ -36,10 +36,12 @@ def plan_flow(request: PlanRequest) -> Run:
 def plan_ingested(run: Run) -> None:
     """Carry a plan or a re-plan from its ingest to its report, on what the warehouse holds."""
     with record_run_outcome(run):
-        plan_id = reuse_unchanged_plan(run) or plan_fleets(run)
+        plan_id = store_given_plan(run) or reuse_unchanged_plan(run) or plan_fleets(run)
         check_id = check(run, plan_id)
         if earlier_id := problem_of(run).from_run_id:
             list_changes(run, Run(run.warehouse, earlier_id), check_id)
+        elif problem_of(run).kind == "replan":
+            list_changes(run, None, check_id)
         report(run)
 
 

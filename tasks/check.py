@@ -5,6 +5,7 @@ from prefect import task
 from crewplan.checker import plan as checker
 from crewplan.checker.hook import hook_fingerprint
 from crewplan.checker.result import CheckResult
+from crewplan.report.measures import shown_objective
 from crewplan.settings import Settings
 from tasks.runtime import cache_keys
 from tasks.runtime.cached_stage import run_stage
@@ -31,7 +32,7 @@ def check(run: Run, plan_id: str) -> str:
     check_id = run_stage(run, "check", CHECK, recipe, make)
     checked = store.load(run, CHECK, check_id)
     counts = f"{checked.pairings.height:,} pairings, {checked.breaches.height:,} breaches"
-    log(f"{counts}, objective {checked.objective:,.2f}.")
+    log(f"{counts}, objective {shown_objective(checked, problem.settings.rules.costs):,.2f}.")
     with writing(run.warehouse) as connection:
         registry.link(connection, run, "check_id", check_id)
         if checked.is_legal:

@@ -32,9 +32,11 @@ def ingest(request: PlanRequest) -> Run:
     started_at = utc_now()
     inputs = current_context().inputs or read_inputs(request)
     timetable, settings, start_plan = inputs.timetable, inputs.settings, inputs.start_plan
-    start_check = None if start_plan is None else check(start_plan, timetable, settings)
+    start_check = None if start_plan is None or inputs.kind == "check" else check(start_plan, timetable, settings)
     run = registry.new_run(inputs.warehouse)
-    if request.start_from:
+    if inputs.kind == "check" and inputs.purpose == "what-if":  # the file that is being edited must stay where it is
+        settings = settings.model_copy(update={"out": str(inputs.out.resolve() / run.id)})
+    elif request.start_from:
         _keep_start_file(request.start_from, inputs.out, run)
     try:
         with writing(run.warehouse) as connection:
@@ -44,7 +46,7 @@ def ingest(request: PlanRequest) -> Run:
                 settings,
                 cache_keys.engine_version(),
                 flow_run.get_id(),
-                kind="replan" if inputs.from_run_id else "plan",
+                kind=inputs.kind,
                 from_run_id=inputs.from_run_id,
                 carry_in_run_id=inputs.carry_in_run_id,
                 purpose=inputs.purpose,
@@ -52,9 +54,10 @@ def ingest(request: PlanRequest) -> Run:
             legs, sources = TIMETABLE.recipe_of(timetable), Sources.of(timetable)
             is_new = _attach(connection, run, "timetable_id", TIMETABLE, legs, timetable)
             _attach(connection, run, "sources_id", SOURCES, SOURCES.recipe_of(sources), sources)
-            if start_plan is not None and start_check is not None:
+            if start_plan is not None:
                 start = START_PLAN.recipe_of(start_plan)
                 _attach(connection, run, "start_plan_id", START_PLAN, start, start_plan)
+            if start_check is not None:
                 checked = cache_keys.recipe(CHECK, cache_keys.search_inputs(settings), timetable=legs.id, plan=start.id)
                 _attach(connection, run, "start_check_id", CHECK, checked, start_check)
             if held := inputs.inherited:

@@ -86,4 +86,6 @@ def standing(run: Run, report: Report) -> list[str]:
         return [*lines, f"It is the published plan{month}{replaced or ''}."]
     if report.checked.is_legal:
         lines.append(f"It is not the published plan. To make it that, give `crewplan publish {run.id}`.")
+    elif report.is_given:
+        lines.append("It is NOT published, as it has breaches. Correct them, or give the file to `crewplan replan`.")
     return lines

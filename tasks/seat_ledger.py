@@ -7,16 +7,26 @@ import polars as pl
 from crewplan.optimize.ranks.sequence import CrewSequences
 from crewplan.records import PLAN_SCHEMA, Outcome, Stop
 from crewplan.replan.months import within_month
+from crewplan.report.given_plan import final_plan_of
 from crewplan.report.records import FinalPlan
 from tasks.runtime.cached_stage import run_stage
 from tasks.runtime.context import RunContext, current_context
 from tasks.runtime.time_budget import crew_budget, record_slow_start
 from warehouse.artifacts import store
-from warehouse.artifacts.codecs import CHECK, PLAN
+from warehouse.artifacts.codecs import CHECK, PLAN, START_PLAN
 from warehouse.db.connection import writing
 from warehouse.runs import registry
 from warehouse.runs.load import StoredProblem, problem_of
 from warehouse.runs.registry import Run
+
+
+def store_given_plan(run: Run) -> str | None:
+    """Store the plan that a run was given to keep as it is, and return its id. None for a run that searches."""
+    problem = problem_of(run)
+    if problem.kind != "check" or problem.start_plan_id is None:
+        return None
+    plan = final_plan_of(store.load(run, START_PLAN, problem.start_plan_id), problem.timetable, problem.settings)
+    return run_stage(run, "ledger", PLAN, PLAN.recipe_of(plan, timetable=problem.timetable_id), lambda: plan)
 
 
 def reuse_unchanged_plan(run: Run) -> str | None:
@@ -31,7 +41,7 @@ def reuse_unchanged_plan(run: Run) -> str | None:
 def crew_sequences(run: Run, max_sequences: int) -> CrewSequences:
     """The run's fleets and ranks in planning order, with the time that the search may use and an empty seat ledger."""
     problem, context = problem_of(run), current_context()
-    penalty = problem.settings.change_penalty if problem.from_run_id else 0.0
+    penalty = problem.settings.change_penalty if problem.kind == "replan" else 0.0
     return CrewSequences(
         problem.timetable,
         problem.settings,

@@ -6,6 +6,10 @@ from dataclasses import dataclass, field
 import polars as pl
 
 MONEY_LINES = ("per_diem", "hotel", "deadhead_tickets", "pay_time", "flight_time", "man_days", "duty_time")
+HALF_CENT = 0.005 + 1e-9
+MAX_ROUNDING = HALF_CENT * len(MONEY_LINES)  # of a pairing's total, as each line is rounded to the cent
+# For each pairing, whether its objective is its total cost but for that rounding.
+IS_TOTAL = (pl.col("objective") - pl.sum_horizontal(MONEY_LINES)).abs() <= MAX_ROUNDING
 
 _PAIRING = {"rank": pl.String, "pairing_id": pl.String}
 _TESTED = {**_PAIRING, "leg_id": pl.String, "rule": pl.String, "value": pl.Float64, "limit": pl.Float64}

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from crewplan.checker.breaches import hours
-from crewplan.checker.result import CheckResult
+from crewplan.checker.result import IS_TOTAL, MONEY_LINES, CheckResult
 from crewplan.files.faults import some
 from crewplan.timetable.matching import match_legs
 from crewplan.timetable.model import Timetable
@@ -161,7 +161,9 @@ def _pairings(checked: CheckResult, renamed: Mapping[str, str | None]) -> list[_
     listed = defaultdict(list)
     for rank, name, base, *step in checked.legs.select("rank", "pairing_id", "base", "leg_id", "deadhead").rows():
         listed[rank, name, base].append(tuple(step))
-    priced = checked.pairings.select("rank", "pairing_id", "report", "release", "objective").rows()
+    # To the cent where it is the total, so that the changes add up to the change in the plan's total.
+    cost = pl.when(IS_TOTAL.all()).then(pl.sum_horizontal(MONEY_LINES).round(2)).otherwise("objective")
+    priced = checked.pairings.select("rank", "pairing_id", "report", "release", cost).rows()
     figures = {row[:2]: row[2:] for row in priced}
     return [
         _Pairing(

@@ -65,13 +65,13 @@ def overhang(run: Earlier) -> pl.DataFrame:
     return run.checked.legs.filter(pl.col("leg_id").is_in(list(run.timetable.later)).any().over("rank", "pairing_id"))
 
 
-def refuse_unknown_ids(pairing_ids: Collection[str], checked: CheckResult) -> None:
+def refuse_unknown_ids(pairing_ids: Collection[str], checked: CheckResult, plan: str = "that run") -> None:
     """Raise `InputError` for each id that is not a pairing of the plan."""
     known = set(checked.legs["pairing_id"])
     faults = []
     for name in sorted(set(pairing_ids) - known):
         near = "".join(f"Did you mean {match}? " for match in get_close_matches(name.upper(), known, n=1))
-        faults.append(Fault(f"that run has no pairing {quoted(name)}", f"{near}Give a pairing_id of its plan.csv"))
+        faults.append(Fault(f"{plan} has no pairing {quoted(name)}", f"{near}Give a pairing_id of its plan.csv"))
     if faults:
         raise InputError(*faults)
 

@@ -18,8 +18,8 @@ def write_page(report: Report, workings: Workings, comparison: Comparison | None
 
 
 def write_workbook(report: Report, comparison: Comparison | None, folder: Path) -> Path | None:
-    """Write plan.xlsx and return its path. A workbook is handed on, so a rejected plan gets none."""
-    if not report.checked.is_legal:
+    """Write plan.xlsx and return its path. A workbook is handed on, so a search's rejected plan gets none."""
+    if not (report.checked.is_legal or report.is_given):
         return None
     return _write(folder / WORKBOOK_FILE, plan_workbook(report, comparison), report.run_id)
 

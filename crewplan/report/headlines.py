@@ -43,7 +43,7 @@ def headlines(report: Report) -> list[Headline]:
 
 def gap_in_words(report: Report) -> str:
     """Say how much better any plan could be."""
-    bound, gap, avoidable = report.plan.lower_bound, report.gap, report.avoidable_gap
+    bound, gap, avoidable = report.lower_bound, report.gap, report.avoidable_gap
     if bound is None:
         return "It is not proven how near this plan is to the best."
     least = f"{'costs less than' if report.objective_is_total else 'has an objective below'} {money(bound)}"

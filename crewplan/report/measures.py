@@ -6,20 +6,23 @@ from statistics import fmean
 
 import polars as pl
 
-from crewplan.checker.result import MONEY_LINES, CheckResult
+from crewplan.checker.result import HALF_CENT, IS_TOTAL, CheckResult
 from crewplan.rules.cost_model import RANKS, Costs
 from crewplan.timetable.model import Timetable
 
 _PAIRING = ("rank", "pairing_id")
-_HALF_CENT = 0.005 + 1e-9
 
 
 def objective_is_total(checked: CheckResult, costs: Costs) -> bool:
     """Whether the objective differs from the total cost only by rounding, so that one of them is enough to show."""
-    rounding = (pl.col("objective") - pl.sum_horizontal(MONEY_LINES)).abs() <= _HALF_CENT * len(MONEY_LINES)
     plan_charges = checked.objective - float(checked.pairings["objective"].sum())
-    is_money = costs.objective == "money" and abs(plan_charges) <= _HALF_CENT
-    return is_money and checked.pairings.select(rounding.all()).item()
+    is_money = costs.objective == "money" and abs(plan_charges) <= HALF_CENT
+    return is_money and checked.pairings.select(IS_TOTAL.all()).item()
+
+
+def shown_objective(checked: CheckResult, costs: Costs) -> float:
+    """The objective as it is reported: the total cost to the cent, where that is what it measures."""
+    return checked.costs["total"] if objective_is_total(checked, costs) else checked.objective
 
 
 def unavoidable_cost(checked: CheckResult, timetable: Timetable, costs: Costs) -> float | None:

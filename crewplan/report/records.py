@@ -8,7 +8,7 @@ from crewplan.checker.result import CheckResult, compare_costs
 from crewplan.records import UNCOVERED_SCHEMA, CrewPlan, Outcome
 from crewplan.replan.changes import Changes
 from crewplan.replan.records import STRANDED, Inheritance
-from crewplan.report.measures import objective_is_total, unavoidable_cost
+from crewplan.report.measures import objective_is_total, shown_objective, unavoidable_cost
 from crewplan.settings import Settings
 from crewplan.timetable.model import Timetable
 
@@ -69,6 +69,13 @@ class Report:
     inherited: Inheritance | None = None  # None unless it is a re-plan or has carry-in
     from_run_id: str | None = None
     carry_in_run_id: str | None = None
+    is_given: bool = False  # the plan is a planner's own, stored as it was
+
+    @property
+    def lower_bound(self) -> float | None:
+        """The proven bound, kept from passing a total whose lines were rounded down to the cent."""
+        bound = self.plan.lower_bound
+        return None if bound is None else min(bound, shown_objective(self.checked, self.settings.rules.costs))
 
     @property
     def has_stranded_crews(self) -> bool:
@@ -110,7 +117,7 @@ class Report:
     @property
     def warnings(self) -> tuple[str, ...]:
         about_run = (*self.run_warnings, *self._start_warnings(), *self._lock_warnings())
-        return (*self.timetable.warnings, *self.checked.warnings, *about_run)
+        return tuple(dict.fromkeys((*self.timetable.warnings, *self.checked.warnings, *about_run)))
 
     @property
     def savings(self) -> pl.DataFrame | None:

@@ -8,7 +8,7 @@ import polars as pl
 
 from crewplan.checker.result import MONEY_LINES, CheckResult
 from crewplan.report.changes import changes_summary
-from crewplan.report.measures import kept_together
+from crewplan.report.measures import kept_together, objective_is_total, shown_objective
 from crewplan.report.records import Report
 from crewplan.rules.cost_model import RANKS
 from crewplan.settings import Settings
@@ -19,12 +19,12 @@ Summary = dict[str, Any]
 
 def check_summary(checked: CheckResult, timetable: Timetable, settings: Settings) -> Summary:
     """What `crewplan check --json` prints."""
-    together = kept_together(checked)
+    together, is_total = kept_together(checked), objective_is_total(checked, settings.rules.costs)
     return {
         "legal": checked.is_legal,
         "rules": settings.rules.name,
         "objective_name": settings.rules.costs.objective,
-        "objective": checked.objective,
+        "objective": shown_objective(checked, settings.rules.costs),
         "legs": int(timetable.is_planned.sum()),
         "pairings": checked.pairings.height,
         "carried_pairings": int(checked.pairings["carried"].sum()),
@@ -34,9 +34,9 @@ def check_summary(checked: CheckResult, timetable: Timetable, settings: Settings
         "costs": dict(checked.costs),
         "ranks": {
             rank: totals | {"kept_together": together.get(rank)}
-            for rank, totals in totals_by(checked.pairings, "rank").items()
+            for rank, totals in totals_by(checked.pairings, "rank", is_total).items()
         },
-        "bases": totals_by(checked.pairings, "base"),
+        "bases": totals_by(checked.pairings, "base", is_total),
         "base_loads": checked.base_loads.with_columns(pl.col("date").cast(pl.String)).to_dicts(),
         "reading": list(timetable.account),
         "skipped_rows": [asdict(fault) for fault in timetable.skipped],
@@ -54,9 +54,9 @@ def run_summary(report: Report) -> Summary:
     return {
         "run_id": report.run_id,
         "status": report.status,
-        "method": report.settings.method,
+        "method": None if report.is_given else report.settings.method,
         "seed": report.settings.seed,
-        "lower_bound": report.plan.lower_bound,
+        "lower_bound": report.lower_bound,
         "gap": report.gap,
         "unavoidable_cost": report.unavoidable_cost,
         "avoidable_gap": report.avoidable_gap,
@@ -85,20 +85,21 @@ def summary_json(summary: Summary) -> str:
     return json.dumps(summary, indent=2) + "\n"
 
 
-def totals_by(pairings: pl.DataFrame, column: str) -> dict[str, Summary]:
-    """Counts and cost lines for each rank or base."""
+def totals_by(pairings: pl.DataFrame, column: str, is_total: bool = False) -> dict[str, Summary]:
+    """Counts and cost lines for each rank or base. `is_total` says that the objective is the total cost."""
     names = sorted(set(pairings[column]), key=RANKS.index if column == "rank" else None)
-    return {name: _totals(pairings.filter(pl.col(column) == name)) for name in names}
+    return {name: _totals(pairings.filter(pl.col(column) == name), is_total) for name in names}
 
 
-def _totals(pairings: pl.DataFrame) -> Summary:
+def _totals(pairings: pl.DataFrame, is_total: bool = False) -> Summary:
     lines = {line: round(float(pairings[line].sum()), 2) for line in MONEY_LINES}
+    total = round(sum(lines.values()), 2)
     return {
-        "objective": float(pairings["objective"].sum()),
+        "objective": total if is_total else float(pairings["objective"].sum()),
         "pairings": pairings.height,
         "deadheads": int(pairings["deadheads"].sum()),
         "block_hours": round(int(pairings["block"].sum()) / 60, 2),
-        "costs": {**lines, "total": round(sum(lines.values()), 2)},
+        "costs": {**lines, "total": total},
     }
 
 

@@ -138,10 +138,8 @@ def _inheritance_lines(report: Report) -> list[str]:
         carried = count(int(checked.pairings["carried"].sum()), "pairing")
         lines.append(f"Carried in {carried} from run {report.carry_in_run_id}, which bears their cost.")
     if overhang := checked.legs.filter(pl.col("leg_id").is_in(list(report.timetable.later))).n_unique("pairing_id"):
-        lines.append(
-            f"Running on past the month's end: {count(overhang, 'pairing')}. "
-            f"Plan next month with --carry-in {report.run_id}."
-        )
+        advice = f" Plan next month with --carry-in {report.run_id}." if checked.is_legal else ""
+        lines.append(f"Running on past the month's end: {count(overhang, 'pairing')}.{advice}")
     if inherited and inherited.freeze_until is not None:
         lines.append(f"Frozen until {pl.select(iso_utc(pl.lit(inherited.freeze_until, pl.Int64))).item()}.")
     if inherited and (broken := inherited.broken_locks["outcome"].value_counts().sort("outcome").rows()):

@@ -82,6 +82,7 @@ def plan(
     *,
     flags: PlanFlags | None = None,
     start_from: Path | None = None,
+    lock: list[str] | None = None,
     carry_in: str | None = None,
     scenarios: Path | None = None,
     what_if: bool = False,
@@ -91,6 +92,7 @@ def plan(
     Args:
         files: Timetable files.
         start_from: A plan to improve. The saving is shown by cost line.
+        lock: Ids of that plan's pairings that must stay, separated by commas. Its Lock column does the same.
         carry_in: The run of the month before, whose unfinished pairings this month takes over; auto for its plan.
         scenarios: A TOML file with a table for each variant of the settings. Each is planned, and they are compared.
         what_if: Leave the month's published plan as it is.
@@ -105,6 +107,7 @@ def plan(
             config=flags.config,
             flags=flags.overrides(),
             start_from=start_from,
+            lock=_ids(lock or ()),
             carry_in=carry_in,
             purpose="what-if" if what_if else "publish",
         )
@@ -119,6 +122,7 @@ def replan(
     /,
     *,
     from_run: Annotated[str, Parameter(name="--from")],
+    start_from: Path | None = None,
     lock: list[str] | None = None,
     unlock: list[str] | None = None,
     freeze_until: str | None = None,
@@ -133,7 +137,8 @@ def replan(
 
     Args:
         files: Timetable files.
-        from_run: The run to start from: its id, the start of it, or latest for the published plan.
+        from_run: The run to start from: its id, the start of it, or latest for the published plan. Or a plan file.
+        start_from: An edited plan file to repair in place of that run's own plan.
         lock: Ids of pairings that must stay, separated by commas.
         unlock: Ids of pairings that were locked and may now change.
         freeze_until: Keep all pairings that report before this time, and start no other. UTC unless it has an offset.
@@ -146,12 +151,15 @@ def replan(
         from tasks.inputs.requests import ReplanRequest
 
         flags = flags or PlanFlags()
+        if start_from is None and (Path(from_run).suffix or Path(from_run).is_file()):
+            from_run, start_from = "latest", Path(from_run)
         penalty = {} if change_penalty is None else {"change_penalty": change_penalty}
         request = ReplanRequest(
             timetables=files,
             config=flags.config,
             flags=flags.overrides() | penalty,
             from_run=from_run,
+            start_from=start_from,
             lock=_ids(lock or ()),
             unlock=_ids(unlock or ()),
             freeze_until=freeze_until,

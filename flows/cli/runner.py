@@ -142,7 +142,8 @@ def _flow_context(
 ) -> Iterator[None]:
     """Load the kernels, wait for Prefect and open a run context for the flow that runs inside."""
     with without_garbage_collection():
-        compiling = load_kernels(display, lambda: compile_crew_kernels(method))
+        is_search = inputs is None or inputs.kind != "check"
+        compiling = load_kernels(display, lambda: compile_crew_kernels(method)) if is_search else 0
         display.announce("Starting Prefect")
         server.connect()
         import_module("flows.plan")
@@ -155,7 +156,9 @@ def _flow_context(
 def _print_result(run: Run, out: Path, warehouse: Path, warned: Collection[str]) -> int:
     report = report_of(run)
     written_to = Path(report.settings.out or out)  # not `out` if a newer plan was there
-    print_report(report, out if out.resolve() == written_to else written_to, warehouse, warned)
+    if written_to.is_relative_to(out.resolve()):
+        written_to = out / written_to.relative_to(out.resolve())
+    print_report(report, written_to, warehouse, warned)
     print_blocks(standing(run, report))
     return INCOMPLETE if report.has_stranded_crews else exit_status(report.checked)
 

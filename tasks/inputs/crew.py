@@ -8,10 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
-from crewplan.checker.plan_file import load_plan
+from crewplan.checker.plan import check
 from crewplan.checker.settings_fit import fit_settings
 from crewplan.errors import Fault, InputError
-from crewplan.replan.months import read_to_check, read_to_plan
 from crewplan.replan.records import Inheritance
 from crewplan.report.files import CHANGES_FILE, PAGE_FILE, PLAN_FILE, SUMMARY_FILE, WORKBOOK_FILE, prepare_folder
 from crewplan.settings import Settings
@@ -21,7 +20,7 @@ from tasks.dask.probe import check_scheduler
 from tasks.inputs.requests import PlanRequest, ReplanRequest
 
 if TYPE_CHECKING:
-    from warehouse.runs.registry import Purpose
+    from warehouse.runs.registry import Purpose, RunKind
 
 DEFAULT_CONFIG = Path("crewplan.toml")
 DEFAULT_WAREHOUSE = "crewplan.duckdb"
@@ -40,6 +39,7 @@ class Inputs:
     from_run_id: str | None = None
     carry_in_run_id: str | None = None
     purpose: "Purpose" = "publish"
+    kind: "RunKind" = "plan"
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -64,6 +64,8 @@ def read_legs(files: Sequence[Path], config: Path | None, flags: Mapping[str, An
 
 def read_problem(files: Sequence[Path], config: Path | None, flags: Mapping[str, Any]) -> tuple[Timetable, Settings]:
     """Read the timetable and the settings that the check command needs."""
+    from crewplan.replan.months import read_to_check  # it loads Numba, which the audit commands do without
+
     settings = load_settings(config_file(config), **flags)
     timetable = read_to_check(files, settings)
     return timetable, fit_settings(settings, timetable)
@@ -74,34 +76,48 @@ def read_inputs(request: PlanRequest, read: Callable[[Settings], Timetable] | No
 
     `read` supplies the timetable in place of the request's files.
     """
-    # The commands that only read files need no DuckDB.
-    from tasks.inputs.earlier_runs import previous_run, resolve_lineage
+    # The commands that only read files need no DuckDB, and the audit commands no Numba.
+    from crewplan.replan.months import read_to_check, read_to_plan
+    from tasks.inputs.earlier_runs import previous_run, resolve_lineage, run_to_start_from
     from tasks.inputs.purpose import settle_purpose
     from warehouse.db.connection import prepare
 
+    kind: RunKind = "plan"
+    from_run = None
     if isinstance(request, ReplanRequest):
-        warehouse = _warehouse_of(request)
-        previous, defaults, started_at = previous_run(warehouse, request.from_run, _month_of(request))
+        kind, warehouse = "check" if request.store_only else "replan", _warehouse_of(request)
+        config = config_file(request.config) if request.start_from else None
+        month = load_without_crews(config, month=request.flags.get("month")).month
+        from_run = run_to_start_from(request, warehouse, month)
+    if isinstance(request, ReplanRequest) and from_run is not None:
+        previous, defaults, started_at = previous_run(warehouse, from_run, _month_of(request))
         settings, warnings = _replan_settings(request, defaults, started_at)
     else:
         settings = load_settings(config_file(request.config), **request.flags)
         previous, warehouse, warnings = None, Path(settings.warehouse or DEFAULT_WAREHOUSE).expanduser(), []
-    timetable = read(settings) if read else read_to_plan(request.timetables, settings)
+    # With no run to carry in from, a plan's own pairings may have begun in last month's days of the files.
+    read_files = read_to_check if kind == "check" and not (previous or request.carry_in) else read_to_plan
+    timetable = read(settings) if read else read_files(request.timetables, settings)
     settings = fit_settings(settings, timetable)
     out = Path(settings.out or DEFAULT_OUT).expanduser()
     _refuse_overwriting([*(Path(source.path) for source in timetable.sources), warehouse], out)
     check_scheduler(settings.cluster.scheduler)
     prepare_folder(out)
     prepare(warehouse)
-    purpose, out, about_purpose = settle_purpose(request.purpose, previous, settings.month, out, warehouse)
-    timetable = replace(timetable, warnings=(*timetable.warnings, *warnings, *about_purpose))
     timetable, lineage = resolve_lineage(request, previous, timetable, settings, warehouse)
-    start_plan = None
-    if request.start_from:
-        given = load_plan(request.start_from, timetable, encoding=settings.timetable.encoding)
-        start_plan, timetable = given.rows, replace(timetable, warnings=(*timetable.warnings, *given.warnings))
+    purpose, start_plan = request.purpose, lineage.start_plan
+    if kind == "check":
+        if start_plan is None:
+            raise InputError(Fault("there is no plan to store", "Give start_from with store_only"))
+        previous = None  # the edit of a what-if is published if that is asked for
+        if purpose != "what-if" and not check(start_plan, timetable, settings).is_legal:
+            purpose = "what-if"
+            warnings.append("The plan has breaches, so it is stored but NOT published.")
+    purpose, out, about_purpose = settle_purpose(purpose, previous, settings.month, out, warehouse)
+    timetable = replace(timetable, warnings=(*timetable.warnings, *warnings, *about_purpose))
     places = {"out": str(out.resolve()), "warehouse": str(warehouse.resolve())}
-    return Inputs(timetable, settings.model_copy(update=places), start_plan, out, warehouse, *lineage, purpose)
+    earlier = lineage.inherited, lineage.from_run_id, lineage.carry_in_run_id
+    return Inputs(timetable, settings.model_copy(update=places), start_plan, out, warehouse, *earlier, purpose, kind)
 
 
 def _warehouse_of(request: ReplanRequest) -> Path:

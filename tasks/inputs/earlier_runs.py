@@ -2,19 +2,25 @@
 
 from dataclasses import replace
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+import polars as pl
+
+from crewplan.checker.plan_file import load_plan
 from crewplan.errors import Fault, InputError
-from crewplan.files.faults import count, quoted
+from crewplan.files.faults import count, quoted, some
+from crewplan.replan.edits import held_as_given, read_edited, refuse_dropped_carry_in, refuse_illegal_locks
 from crewplan.replan.inheriting import inherit, overhang, refuse_unknown_ids
 from crewplan.replan.months import month_before
 from crewplan.replan.records import Earlier, Inheritance
 from crewplan.settings import Settings
 from crewplan.timetable import Timetable
+from crewplan.timetable.matching import match_legs
 from crewplan.timetable.parse.dates import month_days
 from tasks.inputs.requests import AUTO, PlanRequest, ReplanRequest
-from warehouse.audit.lookup import find_published
+from warehouse.audit.lookup import LATEST, find_published
 from warehouse.db.connection import prepare, reading
 from warehouse.runs import registry
 from warehouse.runs.load import earlier_of, problem_of
@@ -28,6 +34,19 @@ class Lineage(NamedTuple):
     inherited: Inheritance | None = None
     from_run_id: str | None = None
     carry_in_run_id: str | None = None
+    start_plan: pl.DataFrame | None = None
+
+
+def run_to_start_from(request: ReplanRequest, warehouse: Path, month: str | None) -> str | None:
+    """Name the run that a request starts from. A plan file needs none, if its month has no published plan."""
+    if request.start_from is None or request.from_run != LATEST:
+        return request.from_run
+    if not warehouse.is_file():
+        return None
+    prepare(warehouse)
+    published = Publications.read(warehouse)
+    found = published.of_month(month) if month else published.latest()
+    return found.run_id if found else None
 
 
 def previous_run(warehouse: Path, name: str, month: str | None = None) -> tuple[Run, Settings, datetime]:
@@ -56,32 +75,82 @@ def resolve_lineage(
         timetable, warnings=(*timetable.warnings, *_carry_in_warnings(carry_in_id, settings, warehouse))
     )
     last_month = earlier_of(last) if last and last.id != carried_before else None
-    if previous is None or not isinstance(request, ReplanRequest):
-        if last_month is None:
-            return timetable, Lineage()
-        timetable, inherited = inherit(timetable, settings, last_month=last_month)
-        return timetable, Lineage(inherited, None, carry_in_id)
-    earlier, held = earlier_of(previous), problem_of(previous).inherited
-    _refuse_other_month(earlier, settings)
-    if earlier.timetable.later and not timetable.later:
-        warning = "That run also had next month's first days. Without them their legs count as cancelled."
-        timetable = replace(timetable, warnings=(*timetable.warnings, warning))
-    refuse_unknown_ids(request.unlock, earlier.checked)
-    standing = set(held.locks if held else ()) & set(earlier.checked.legs["pairing_id"])
+    earlier, held = (earlier_of(previous), problem_of(previous).inherited) if previous else (None, None)
+    if earlier:
+        _refuse_other_month(earlier, settings)
+        if earlier.timetable.later and not timetable.later:
+            warning = "That run also had next month's first days. Without them their legs count as cancelled."
+            timetable = replace(timetable, warnings=(*timetable.warnings, warning))
+    unlock, freeze = (request.unlock, request.freeze_until) if isinstance(request, ReplanRequest) else ([], None)
+    standing = set(held.locks) & set(earlier.checked.legs["pairing_id"]) if held and earlier else set()
     was_frozen = held.freeze_until if held else None
-    freeze_until = was_frozen if request.freeze_until is None else _minute(request.freeze_until)
+    freeze_until = was_frozen if freeze is None else _minute(freeze)
+    lineage = Lineage(None, previous.id if previous else None, carry_in_id)
+    if request.start_from:
+        holds = _Holds(standing, set(unlock), freeze_until)
+        timetable, inherited, rows = _from_file(request, timetable, settings, earlier, last_month, holds)
+        return timetable, lineage._replace(inherited=inherited, start_plan=rows)
+    if earlier:
+        refuse_unknown_ids(unlock, earlier.checked)
+    elif request.lock:
+        raise InputError(Fault("--lock needs a plan to take the pairings from", "Give it with --start-from"))
+    elif last_month is None:
+        return timetable, lineage
     timetable, inherited = inherit(
         timetable,
         settings,
         previous=earlier,
         last_month=last_month,
-        locks=(standing - set(request.unlock)) | set(request.lock),
+        locks=(standing - set(unlock)) | set(request.lock),
         freeze_until=freeze_until,
     )
     is_freeze_shortened = was_frozen is not None and freeze_until is not None and freeze_until < was_frozen
-    if is_freeze_shortened or standing & set(request.unlock):  # what was held back may now be worth doing
+    if is_freeze_shortened or standing & set(unlock):  # what was held back may now be worth doing
         inherited = replace(inherited, is_unchanged=False)
-    return timetable, Lineage(inherited, previous.id, carry_in_id)
+    return timetable, lineage._replace(inherited=inherited)
+
+
+class _Holds(NamedTuple):
+    standing: set[str]  # ids that the earlier run had locked
+    unlock: set[str]
+    freeze_until: int | None
+
+
+def _from_file(
+    request: PlanRequest,
+    timetable: Timetable,
+    settings: Settings,
+    earlier: Earlier | None,
+    last_month: Earlier | None,
+    holds: _Holds,
+) -> tuple[Timetable, Inheritance | None, pl.DataFrame]:
+    """Take over the request's plan file. Returns the timetable, what is held, and the file's rows."""
+    assert request.start_from is not None
+    store_only = isinstance(request, ReplanRequest) and request.store_only
+    take_over = partial(inherit, timetable, settings, last_month=last_month, freeze_until=holds.freeze_until)
+    joined, unedited = take_over(previous=earlier) if earlier or last_month else (timetable, None)
+    edited = read_edited(request.start_from, joined, settings, None if store_only or not earlier else earlier.timetable)
+    rows, checked = edited.given.rows, edited.plan.checked
+    refuse_unknown_ids({*request.lock, *holds.unlock, *edited.marked}, checked, edited.file)
+    standing = holds.standing & set(checked.legs["pairing_id"])
+    locks = ((standing | edited.marked) - holds.unlock) | set(request.lock)
+    if unedited and (store_only or last_month is None):
+        refuse_dropped_carry_in(edited, joined, unedited)
+    warnings, inherited = list(edited.given.warnings), unedited
+    if lost := sorted(holds.standing - holds.unlock - locks):
+        warnings.append(f"{edited.file} lacks pairings that were locked, so their locks end: {some(lost)}.")
+    if store_only:
+        inherited, rows = held_as_given(edited, locks, holds.freeze_until), checked.legs
+        rows, warnings = load_plan(rows, joined).rows, [*warnings, *checked.warnings]
+    elif locks or isinstance(request, ReplanRequest):
+        joined, inherited = take_over(previous=edited.plan, locks=locks)
+        # An old lock that only the timetable has broken is released with a warning, as in any re-plan.
+        excused = holds.standing - edited.changed_from(earlier.checked) if earlier else set()
+        refuse_illegal_locks(edited, locks - excused, inherited)
+        inherited = replace(inherited, is_unchanged=False)
+        rows = rows.with_columns(pl.col("leg_id").replace(match_legs(edited.plan.timetable.legs, joined.legs)))
+    account = (*joined.account, f"The plan was read from {edited.file}.")
+    return replace(joined, warnings=(*joined.warnings, *warnings), account=account), inherited, rows
 
 
 def _carry_in_run(name: str | None, month: str | None, warehouse: Path) -> Run | None:

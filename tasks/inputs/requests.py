@@ -17,15 +17,18 @@ class PlanRequest(BaseModel):
     config: Path | None = None
     flags: dict[str, Any] = Field(default_factory=dict)  # settings that override the file's
     start_from: Path | None = None
+    lock: list[str] = Field(default_factory=list)  # pairing ids
     carry_in: str | None = None  # a run of the month before, or "auto" for its published plan if it has one
     purpose: Literal["publish", "schedule", "carry-in", "what-if"] = "publish"  # a what-if is not published
 
 
 class ReplanRequest(PlanRequest):
-    """The replan flow's parameter. What is not given is as in `from_run`."""
+    """The replan flow's parameter. What is not given is as in `from_run`.
 
-    start_from: None = None
+    With `start_from`, that plan file takes the place of the run's plan, and `latest` need not find a run.
+    """
+
     from_run: str
-    lock: list[str] = Field(default_factory=list)  # pairing ids
+    store_only: bool = False  # check and store `start_from` as it is, with no search
     unlock: list[str] = Field(default_factory=list)
     freeze_until: str | None = None  # ISO 8601, and UTC unless it has an offset

@@ -83,7 +83,7 @@ def assert_planned_as_locally(desk, out, **changes):
     local = crewplan.solve(crewplan.read_timetable([desk.folder / "legs.csv"]), settings)
     columns = ["rank", "pairing_id", "base", "leg_id", "deadhead"]
     assert pl.read_csv(desk.folder / out / "plan.csv").select(columns).rows() == local.plan.select(columns).rows()
-    assert desk.summary(out)["objective"] == local.objective
+    assert desk.summary(out)["costs"] == local.checked.costs
 
 
 def test_scenarios_are_spread_over_both_workers_which_never_open_the_warehouse(desk, cluster):

@@ -107,7 +107,8 @@ def test_the_terminal_the_summary_the_warehouse_and_check_agree(first):
     assert json.loads(checked.stdout)["costs"] == summary["costs"]
     assert f"{summary['costs']['total']:,.2f}" in result.stdout
     assert desk.sql("SELECT round(sum(total), 2) FROM run_pairings") == [(summary["costs"]["total"],)]
-    assert sum(rank["final_cost"] for rank in summary["ranks"].values()) == pytest.approx(summary["objective"])
+    searched = sum(rank["final_cost"] for rank in summary["ranks"].values())
+    assert summary["objective"] == summary["costs"]["total"] == pytest.approx(searched, abs=0.1)
 
 
 def test_only_the_reading_and_progress_go_to_standard_error(first):

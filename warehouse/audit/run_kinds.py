@@ -38,6 +38,7 @@ def _airport(plans: str) -> KindAudit:
 KINDS: dict[str, Callable[[], KindAudit]] = {
     "plan": _crews,
     "replan": _crews,
+    "check": _crews,
     "gates": lambda: _airport("gates"),
     "runways": lambda: _airport("runways"),
 }

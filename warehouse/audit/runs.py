@@ -5,6 +5,7 @@ from pathlib import Path
 
 import polars as pl
 
+from crewplan.checker.result import HALF_CENT, MAX_ROUNDING
 from crewplan.report.tables import Block, Grid
 from warehouse.audit.lookup import artifacts_of, uses_sql
 from warehouse.db.connection import query, reading
@@ -12,6 +13,7 @@ from warehouse.runs import registry
 from warehouse.runs.publishing import Publications
 from warehouse.runs.registry import Run
 from warehouse.runs.resuming import RESUMABLE
+from warehouse.schema.views import MONEY
 
 
 def list_runs(warehouse: Path) -> pl.DataFrame:
@@ -35,7 +37,7 @@ def runs_table(listed: pl.DataFrame) -> Grid:
             *(row[name] or "" for name in ("month", "rules", "method")),
             _figure(row["seconds"], ",.0f"),
             _figure(row["uncovered"], ","),
-            _figure(row["objective"], ",.2f"),
+            _figure(row["objective"], "z,.2f"),
         )
         for row in listed.to_dicts()
     ]
@@ -94,17 +96,22 @@ def _figure(value: float | None, style: str) -> str:
 
 
 def _runs_sql() -> str:
+    """The query for the list. An objective that is the total cost but for rounding is given as that total."""
     return f"""
         SELECT r.run_id, r.kind, r.status, strftime(r.started_at, '%Y-%m-%dT%H:%M:%SZ') AS started_at,
             round(epoch(r.finished_at - r.started_at), 1) AS seconds, r.month, r.rules, r.method, r.from_run_id,
             r.purpose,
-            coalesce(c.objective, a.objective) AS objective,
+            coalesce(t.total, c.objective, a.objective) AS objective,
             if(c.objective IS NULL, NULL, coalesce(u.legs, 0)) AS uncovered,
             r.run_id IN (
                 SELECT u.run_id FROM ({uses_sql()}) u JOIN artifacts USING (artifact_id) WHERE pruned_at IS NOT NULL
             ) AS pruned
         FROM runs r
         LEFT JOIN checks c ON c.artifact_id = r.check_id
+        LEFT JOIN (
+            SELECT artifact_id, round(sum({MONEY}), 2) AS total, sum(objective) AS objective FROM pairing_costs
+            GROUP BY artifact_id HAVING max(abs(objective - ({MONEY}))) <= {MAX_ROUNDING}
+        ) t ON t.artifact_id = r.check_id AND abs(t.objective - c.objective) <= {HALF_CENT}
         LEFT JOIN run_airport_results a ON a.run_id = r.run_id
         LEFT JOIN (SELECT artifact_id, count(DISTINCT leg_id) AS legs FROM checked_uncovered GROUP BY ALL) u
             ON u.artifact_id = r.check_id

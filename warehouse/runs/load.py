@@ -14,7 +14,7 @@ from warehouse.artifacts import store
 from warehouse.artifacts.codecs import CHANGES, CHECK, COMMITMENTS, PLAN, SOURCES, TIMETABLE
 from warehouse.db.connection import query, reading
 from warehouse.runs import registry
-from warehouse.runs.registry import Run
+from warehouse.runs.registry import Run, RunKind
 
 MAX_CACHED_PROBLEMS = 4  # runs; enough for one and those that it builds on, while bounding memory
 
@@ -30,6 +30,8 @@ class StoredProblem:
     inherited: Inheritance | None = None
     from_run_id: str | None = None
     carry_in_run_id: str | None = None
+    kind: RunKind = "plan"
+    start_plan_id: str | None = None
 
 
 @lru_cache(maxsize=MAX_CACHED_PROBLEMS)
@@ -42,7 +44,7 @@ def problem_of(run: Run) -> StoredProblem:
         record = registry.read(connection, run)
     timetable = store.load(run, SOURCES, record.sources_id).added_to(store.load(run, TIMETABLE, record.timetable_id))
     inherited = store.load(run, COMMITMENTS, record.commitments_id) if record.commitments_id else None
-    lineage = record.from_run_id, record.carry_in_run_id
+    lineage = record.from_run_id, record.carry_in_run_id, record.kind, record.start_plan_id
     return StoredProblem(timetable, record.settings, record.timetable_id, record.start_check_id, inherited, *lineage)
 
 
@@ -80,6 +82,7 @@ def report_of(run: Run) -> Report:
         inherited=problem.inherited,
         from_run_id=record.from_run_id,
         carry_in_run_id=record.carry_in_run_id,
+        is_given=record.kind == "check",
     )
 
 

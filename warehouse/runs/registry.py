@@ -24,10 +24,10 @@ from warehouse.db.locks import is_locked, take_lock
 from warehouse.runs import seals
 
 Status = Literal["running", "done", "stopped", "rejected", "failed", "interrupted"]
-RunKind = Literal["plan", "replan", "gates", "runways"]
+RunKind = Literal["plan", "replan", "check", "gates", "runways"]
 # Why a crew run was made: to publish by hand, on a schedule or after a change in the month before, or not to publish.
 Purpose = Literal["publish", "schedule", "carry-in", "what-if"]
-CREW_KINDS = ("plan", "replan")
+CREW_KINDS = ("plan", "replan", "check")
 Link = Literal[
     "timetable_id",
     "sources_id",
@@ -111,8 +111,8 @@ def begin(
         "kind": kind,
         "rules": crews and crews.rules.name,
         "month": normalised_month(crews.month) if crews and crews.month else None,
-        "method": getattr(settings, "method", None),
-        "seed": getattr(settings, "seed", None),
+        "method": None if kind == "check" else getattr(settings, "method", None),
+        "seed": None if kind == "check" else getattr(settings, "seed", None),
         "settings": settings.model_dump_json(),
         "versions": canonical_json(versions | {name: version(name) for name in LIBRARIES}),
         "flow_run_id": flow_run_id,

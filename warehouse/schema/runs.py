@@ -14,7 +14,7 @@ TABLES = (
         "runs",
         "A row for each run.",
         ("run_id", "VARCHAR", "The start time in UTC and a random suffix."),
-        ("kind", "VARCHAR", "plan, replan, gates or runways."),
+        ("kind", "VARCHAR", "plan, replan, check (a plan stored as it was given), gates or runways."),
         ("status", "VARCHAR", "running, done, stopped, rejected, failed or interrupted."),
         ("message", "VARCHAR", "Why it failed."),
         ("started_at", "TIMESTAMP", "When it started."),

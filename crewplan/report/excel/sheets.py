@@ -60,19 +60,21 @@ def plan_workbook(report: Report, comparison: Comparison | None) -> bytes:
         local_departure=times.at("origin", "departure"), local_arrival=times.at("destination", "arrival")
     )
     flown = _with_notes(report.checked.legs, report).join(legs, on="leg_id", maintain_order="left")
-    flown = flown.with_columns(role=pl.when("deadhead").then(pl.lit("deadhead")).otherwise(pl.lit("operate")))
     uncovered = uncovered_legs(report).join(legs, on="leg_id", maintain_order="left")
     pairings, duties = with_credit(report.checked, report.timetable, report.settings.rules.costs)
     sheets = [
         _pairings(report, pairings, flown, times, comparison),
         _duties(report, duties, flown, times),
-        _legs(flown),
+        _legs(report, legs),
         _hotel_bookings(report, flown, times),
         _deadhead_bookings(flown),
         _costs(pairings),
         changes_sheet(comparison),
         Sheet("Uncovered", uncovered, {**_FLIGHT, "Lacks": ("ranks", "text"), "Reason": ("reason", "text")}),
     ]
+    if not report.checked.is_legal:
+        found: Columns = {"Leg": ("leg_id", "text"), "Rule": ("rule", "text"), "Breach": ("message", "text")}
+        sheets.insert(0, Sheet("Breaches", report.checked.breaches, {**_WHO, **found}))
     return workbook_bytes(_summary(report, comparison), sheets)
 
 
@@ -181,10 +183,21 @@ def _duties(report: Report, duties: pl.DataFrame, flown: pl.DataFrame, times: Lo
     return Sheet("Duties", frame, columns)
 
 
-def _legs(flown: pl.DataFrame) -> Sheet:
+def _legs(report: Report, legs: pl.DataFrame) -> Sheet:
     """The sheet that a planner edits and hands back."""
     role: Columns = {"Lock": ("lock", "text"), "Duty": ("duty", "count"), "Role": ("role", "text")}
-    return Sheet(LEGS_SHEET, flown.with_columns(lock=pl.lit(None, pl.String)), {**_WHO, **_BASE, **role, **_FLIGHT})
+    locks = list(report.inherited.locks) if report.inherited else []
+    breaches = report.checked.breaches.group_by(_PAIRING).agg(breach=pl.col("message").str.join("; "))
+    frame = (
+        report.checked.legs.join(legs, on="leg_id", how="left", maintain_order="left")
+        .join(breaches, on=_PAIRING, how="left", maintain_order="left")
+        .with_columns(
+            role=pl.when("deadhead").then(pl.lit("deadhead")).otherwise(pl.lit("operate")),
+            lock=pl.when(pl.col("pairing_id").is_in(locks)).then(pl.lit("yes")),
+        )
+    )
+    marks: Columns = {} if report.checked.is_legal else {"Breach": ("breach", "text")}
+    return Sheet(LEGS_SHEET, frame, {**_WHO, **_BASE, **role, **_FLIGHT, **marks})
 
 
 def _hotel_bookings(report: Report, flown: pl.DataFrame, times: LocalTimes) -> Sheet:

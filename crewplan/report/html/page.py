@@ -72,7 +72,8 @@ def page_html(report: Report, workings: Workings, comparison: Comparison | None)
         "sources": [vars(file) | {"path": PurePath(file.path).name} for file in report.timetable.sources],
         "changes": comparison and changes_data(comparison),
     }
-    about = f"Run {report.run_id} · rules {settings.rules.name} · bases {', '.join(settings.bases)} · {settings.method}"
+    made = "stored as given" if report.is_given else settings.method
+    about = f"Run {report.run_id} · rules {settings.rules.name} · bases {', '.join(settings.bases)} · {made}"
     return render_page(f"Crew pairings, {_period(report, times)}", about, data, _FILES)
 
 
@@ -176,7 +177,7 @@ def _searches(report: Report, history: pl.DataFrame) -> Iterator[Data]:
     A crew's jobs follow each other on one clock. Generations that improved nothing are left out.
     """
     best = pl.struct("job", "best_cost", "uncovered")
-    for crew in report.plan.crews.to_dicts():
+    for crew in report.plan.crews.filter(pl.col("job") > 0).to_dicts():  # a plan stored as given has no job
         steps = history.filter(pl.col("job") <= crew["job"], fleet=crew["fleet"], rank=crew["rank"])
         earlier_jobs = pl.when(pl.col("job").is_first_distinct()).then(pl.col("seconds").shift()).fill_null(0).cum_sum()
         steps = steps.with_columns(pl.col("seconds") + earlier_jobs).drop("fleet", "rank")

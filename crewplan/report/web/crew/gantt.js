@@ -146,7 +146,9 @@ function ganttLabel(cockpit) {
   const change = cockpit.find(({ change }) => change && change !== "kept")?.change;
   return [
     h("span", { class: "id", title: idsOf(cockpit) }, id),
-    change && h("span", { class: "tag" }, change),
+    breachesOf(cockpit).length > 0
+      ? h("span", { class: "tag bad" }, "breach")
+      : change && h("span", { class: "tag" }, change),
     h("span", { class: "rank" }, ranksOf(cockpit)),
     h("span", { class: "base" }, `${base} ${fleet}`.trim()),
   ];

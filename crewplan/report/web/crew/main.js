@@ -42,7 +42,7 @@ const showTab = tabs(
     { name: "Seats", build: seatsPanel },
     { name: "Uncovered", count: SUMMARY.uncovered_legs, build: uncoveredPanel },
     { name: "Bid packet", build: packetPanel },
-    { name: "Progress", build: searchPanel },
+    DATA.searches.length > 0 && { name: "Progress", build: searchPanel },
     { name: "Stages", build: stagesPanel },
   ].filter(Boolean),
 );

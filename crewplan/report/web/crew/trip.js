@@ -22,9 +22,6 @@ function tripSheet(cockpit) {
     value: format.dateTime(localTime(base, time)),
     detail: `${format.dateTime(time)} UTC`,
   });
-  const breaches = records(DATA.breaches).filter((row) =>
-    cockpit.some(({ rank, pairing_id: id }) => row.rank === rank && row.pairing_id === id),
-  );
   const about = [
     `${pairing.fleet} ${ranksOf(cockpit)}`.trim(),
     `base ${base}`,
@@ -38,7 +35,7 @@ function tripSheet(cockpit) {
     h("h2", {}, `Pairing ${idsOf(cockpit)}`),
     note(about.filter(Boolean).join(" · ")),
     !SUMMARY.legal && h("p", { class: "bad" }, "The checker rejected this plan. Do not fly it."),
-    breaches.map(({ rank, message }) => h("p", { class: "bad" }, `Breach (${rank}): ${message}`)),
+    breachesOf(cockpit).map(({ rank, message }) => h("p", { class: "bad" }, `Breach (${rank}): ${message}`)),
     figures([
       atBase("Report", report),
       atBase("Release", release),
@@ -140,4 +137,10 @@ function tripCosts(cockpit) {
 function tripMargins(pairing) {
   const tableColumns = [LIMIT_COLUMN, numberColumn("Duty", (row) => row.duty), ...MARGIN_COLUMNS];
   return h("div", {}, h("h3", {}, "Tightest margin to each limit"), table("Margins", tableColumns, marginsOf(pairing)));
+}
+
+function breachesOf(cockpit) {
+  return records(DATA.breaches).filter((row) =>
+    cockpit.some(({ rank, pairing_id: id }) => row.rank === rank && row.pairing_id === id),
+  );
 }
