@@ -39,7 +39,6 @@ class Spread(NamedTuple):
 
     threshold: float  # take pairings whose reduced cost is below this
     passes: int
-    shaving: float  # share of a taken pairing's reduced cost that is added to its legs
     per_leg: int  # pairings taken through any one leg
     is_checked: bool  # false to take a path as it is, legal or not
 
@@ -68,7 +67,6 @@ class FoundPaths(NamedTuple):
     deadheads: Array
     reduced: Array
     misses: int  # paths that broke a rule, or cost more than they seemed to
-    through: Array  # by duty: the least reduced cost of a path that holds it
     raised: Array  # by row: what was added to the leg's cost
 
 
@@ -214,6 +212,17 @@ def potentials(net: Network, duties: Array, base_duals: BaseDuals, search: PathS
     return found
 
 
+@kernel
+def least_through(net: Network, duties: Array, base_duals: BaseDuals, search: PathSearch) -> Array:
+    """For each duty, the least reduced cost of a path that holds it."""
+    stops, through = stops_of(net, base_duals, search), np.full(len(duties), np.inf, np.float32)
+    arcs = _arcs_of(net, duties, base_duals, search, stops)
+    _solve(arcs, stops, _new_tables(search))
+    for arc in arcs:
+        through[arc.duty] = arc.through
+    return through
+
+
 @inner_kernel
 def _trace(arcs: Array, tables: _Tables, number: int, path: Array) -> int:
     """Write into `path` the arcs of the best pairing through one, and return how many they are."""
@@ -278,21 +287,15 @@ def price_paths(
     """One base's pairings of negative reduced cost, spread over many legs."""
     stops, tables, first = stops_of(net, base_duals, search), _new_tables(search), search.first
     arcs = _arcs_of(net, pool.duties, base_duals, search, stops)
-    through, raised, used = (
-        np.full(len(pool.duties), np.inf, np.float32),
-        np.zeros(search.rows),
-        np.zeros(search.rows, np.int32),
-    )
+    raised, used = np.zeros(search.rows), np.zeros(search.rows, np.int32)
     room, longest = (spread.per_leg + 1) * search.rows, search.depth * net.rules[0].max_legs
     starts, reduced = np.zeros(room + 1, np.int64), np.empty(room)
     legs, deadheads = np.empty(room + longest, np.int32), np.empty(room + longest, np.bool_)
     store = LabelStore(np.zeros(MAX_DUTIES + 2, LABEL), np.zeros(MAX_DUTIES + 1, DUTY), legs)
     path = np.empty(search.depth, np.int64)
     count = misses = 0
-    for turn in range(spread.passes):
+    for _ in range(spread.passes):
         _solve(arcs, stops, tables)
-        for arc in arcs[: 0 if turn else len(arcs)]:
-            through[arc.duty] = arc.through
         lately, count_before = np.zeros(search.rows), count + misses
         for number in _candidates(arcs, spread.threshold):
             size, left = _trace(arcs, tables, number, path), arcs[number].through
@@ -314,7 +317,7 @@ def price_paths(
                 left, reduced[count] = left + true - reduced[count], true
             is_taken = left < spread.threshold and operated > 0
             # A path that is rejected makes its legs dearer too, or it would hide every other path near it.
-            share = -(spread.shaving * left if is_taken else seeming) / max(operated, 1)
+            share = -(left if is_taken else seeming) / max(operated, 1)
             for step in range(at, end):
                 if not deadheads[step]:
                     row = legs[step] - first
@@ -336,7 +339,7 @@ def price_paths(
                 kept += arcs[kept].cost != np.inf
         arcs = arcs[:kept]
     end = starts[count]
-    return FoundPaths(starts[: count + 1], legs[:end], deadheads[:end], reduced[:count], misses, through, raised)
+    return FoundPaths(starts[: count + 1], legs[:end], deadheads[:end], reduced[:count], misses, raised)
 
 
 @kernel

@@ -10,7 +10,7 @@ from crewplan.generate.network.records import DAY, Array
 from crewplan.generate.pairings.arrays import Pairings, join
 from crewplan.generate.pairings.completion_bounds import BaseDuals
 from crewplan.generate.pairings.labeling import LabelingParams, price
-from crewplan.generate.pairings.shortest_paths import PathSearch, Spread, potentials, price_paths
+from crewplan.generate.pairings.shortest_paths import PathSearch, Spread, least_through, potentials, price_paths
 from crewplan.optimize.column_generation.pricing import Pricer, Proposals
 from crewplan.optimize.problem import Problem
 from crewplan.stopping import Budget
@@ -20,12 +20,20 @@ DUTY_WIDTH, DUTIES_PER_LEG = 6, 2  # labels kept at each departure, and duties k
 DUTY_MARGIN = 0.05  # of Problem.scale; a duty this near to a negative reduced cost may have one by the next round
 SEARCHES = 1  # in a round, each for one base and one position in a pairing
 POOL_PER_LEG = 8  # duties for each open leg, beside the single legs, before the least promising are dropped
+MAX_RAISED = 0.5  # of Problem.scale, added to a leg for duty pricing; one that is barred has infinity
 PRUNE_TO = 0.75  # share of that cap which is kept, so that the next rounds have room
 
 # Shortest paths.
-PASSES, PER_LEG = 6, 5  # in a round, and pairings through one leg; more columns a round mean fewer rounds
+PASSES, PER_LEG = 10, 8  # in a round, and pairings through one leg; more columns a round mean fewer rounds
 MAX_MISSES = 0.5  # share of the paths that may break a rule before labeling, which knows the rules, is used as well
 CREDIT_WEIGHTS = (1.0, 0.65, 0.85, 0.3)  # in turn; credit decides the pay of most good pairings, time away of some
+
+
+Generated = tuple[list[DutyPool], Array | bool]  # new duties, and which of the pool's to keep
+
+
+def _nothing_generated() -> Generated:
+    return [], True
 
 
 class DutyPricer(Pricer):
@@ -38,9 +46,9 @@ class DutyPricer(Pricer):
         departures = problem.network.legs["departure"]
         first, end = (0, len(departures)) if span is None else np.searchsorted(departures, (span[0], span[1] + DAY))
         self._span = int(first), int(end)  # of leg numbers
-        self.pool, self._through = no_duties(), np.zeros(0, np.float32)
+        self.pool = no_duties()
         self._learnt: list[DutyPool] = []
-        self._generated: Callable[[], list[DutyPool]] = list
+        self._generated: Callable[[], Generated] = _nothing_generated
         self._is_seeded = self._is_thorough = False
         self._round = self._turn = 0
         plain, extended = problem.duty_limits.values()
@@ -66,23 +74,28 @@ class DutyPricer(Pricer):
         problem, network = self.problem, self.problem.network
         self.refresh(duals, budget)
         by_base = {base: problem.base_rows.base_duals(base, duals[2 * len(self.leg_costs) :]) for base in problem.bases}
-        search, spread = self._next_search(), Spread(params.threshold, PASSES, 1.0, PER_LEG, is_checked=True)
+        search, spread = self._next_search(), Spread(params.threshold, PASSES, PER_LEG, is_checked=True)
         if self._is_thorough:
             self._is_thorough = False
-            self._start_generating(by_base, search, budget, len(by_base) * search.depth * (1 + self._has_extensions))
+            self._start_generating(
+                by_base, search, budget, len(by_base) * search.depth * (1 + self._has_extensions), 0.0
+            )
             self.refresh(duals, budget)
 
         def price_base(base: int) -> tuple[list[Proposals], Array]:
             found = price_paths(network, self.pool, self.leg_costs, by_base[base], search, spread)
             parts = [self.proposals(base, found)]
             if found.misses > MAX_MISSES * (found.misses + len(found.reduced)):
-                duties = self.pool.duties[found.through < params.threshold]
+                through = least_through(network, self.pool.duties, by_base[base], search)
+                duties = self.pool.duties.take(np.flatnonzero(through < params.threshold))
                 parts.append(self.proposals(base, price(network, duties, self.pool.legs, by_base[base], params)))
-            return parts, found.through
+            return parts, found.raised
 
         results = budget.each(price_base, bases or problem.bases)
-        self._through = np.minimum.reduce([through for _, through in results])
-        self._start_generating(by_base, search, budget, SEARCHES)
+        # Finding paths has raised the cost of the legs that were worth too much, which brings the duals nearer to where
+        # they will end. Duties are generated and dropped at those, since the pool has to serve later rounds.
+        raised = np.mean([np.minimum(raised, MAX_RAISED * problem.scale) for _, raised in results], axis=0)
+        self._start_generating(by_base, search, budget, SEARCHES, raised)
         parts = [part for some, _ in results for part in some]
         return Proposals(
             join([part.pairings for part in parts]), np.concatenate([part.reduced for part in parts]), False
@@ -90,20 +103,23 @@ class DutyPricer(Pricer):
 
     def refresh(self, duals: Array, budget: Budget) -> None:
         """Reprice the pool and add the new duties. Those on closed legs go, and the least promising of too many."""
-        network, new = self.problem.network, self._learnt + self._generated()
-        self._learnt, self._generated = [], list
+        network, (generated, is_kept) = self.problem.network, self._generated()
+        new, self._learnt, self._generated = [no_duties(), *self._learnt, *generated], [], _nothing_generated
         self.set_duals(duals)
         if not self._is_seeded:
             new += [self._single_legs(), DutyPool(self.duties(duals, budget), self.problem.duties.legs)]
             self._is_seeded = True
         reprice_pool(self.pool, self.leg_costs, network, *self._span)
-        is_kept = self.pool.duties["reduced"] != np.inf
-        most = POOL_PER_LEG * int(self.leg_costs["can_operate"].sum()) + 2 * (self._span[1] - self._span[0])
-        if len(self._through) > most:
-            cutoff = np.partition(self._through, int(PRUNE_TO * most))[int(PRUNE_TO * most)]
-            is_kept &= (self._through <= cutoff) | (self.pool.duties["size"] == 1)
-        self.pool = add_duties(self.pool, [no_duties(), *new], self.leg_costs, network, self._span, is_kept)
-        self._through = self._through[:0]
+        is_kept = is_kept & (self.pool.duties["reduced"] != np.inf)
+        self.pool = add_duties(self.pool, new, self.leg_costs, network, self._span, is_kept)
+
+    @property
+    def is_full(self) -> bool:
+        return len(self.pool.duties) > self._room
+
+    @property
+    def _room(self) -> int:
+        return POOL_PER_LEG * int(self.leg_costs["can_operate"].sum()) + 2 * (self._span[1] - self._span[0])
 
     def _next_search(self) -> PathSearch:
         """Paths know of no limit on days, so every other round allows only as many duties as days."""
@@ -122,35 +138,48 @@ class DutyPricer(Pricer):
             self.problem.network, np.arange(len(legs) + 1), legs, np.arange(len(legs), dtype=np.int32) % 2
         )
 
-    def _start_generating(self, by_base: dict[int, BaseDuals], search: PathSearch, budget: Budget, count: int) -> None:
+    def _start_generating(
+        self, by_base: dict[int, BaseDuals], search: PathSearch, budget: Budget, count: int, raised: Array | float
+    ) -> None:
         """Price duties for the next round while the master is solved. Bases and positions in a pairing take turns."""
-        problem, duties, leg_costs = self.problem, self.pool.duties, self.leg_costs.copy()
-        bases, turns = problem.bases, range(self._turn, self._turn + count)
+        problem, network, pool, leg_costs = self.problem, self.problem.network, self.pool, self.leg_costs.copy()
+        leg_costs["operate"][slice(*self._span)] += raised
+        turns, kept = range(self._turn, self._turn + count), int(PRUNE_TO * self._room) if self.is_full else None
         self._turn += count
 
-        def generate(turn: int) -> DutyPool:
-            cycle, place = divmod(turn, len(bases))
-            base_duals, position = by_base[bases[place]], (cycle + place) % search.depth
-            known = potentials(problem.network, duties, base_duals, search)
+        def price_turn(turn: int) -> DutyPool:
+            cycle, place = divmod(turn, len(by_base))
+            base_duals, position = by_base[problem.bases[place]], (cycle + place) % search.depth
+            known = potentials(network, pool.duties, base_duals, search)
             pricing = DutyPricing(
-                search.first,
-                base_duals.base,
-                known.to_report[position],
-                known.from_release[position],
-                search.credit_weight,
-                DUTY_MARGIN * problem.scale,
-                DUTY_WIDTH,
-                DUTIES_PER_LEG,
+                first=search.first,
+                base=base_duals.base,
+                starts=known.to_report[position],
+                ends=known.from_release[position],
+                credit_weight=search.credit_weight,
+                threshold=DUTY_MARGIN * problem.scale,
+                width=DUTY_WIDTH,
+                per_leg=DUTIES_PER_LEG,
                 is_exact=False,
             )
             costs = leg_costs.copy()
-            costs["operate"] += base_duals.block_minute * problem.network.legs["minutes"]
+            costs["operate"] += base_duals.block_minute * network.legs["minutes"]
             # Most duties that only the extended limits allow prove illegal, and would crowd out the others every time.
             limits = problem.duty_limits[cycle // search.depth % 2 == 1]
-            found = price_duties(problem.network, self.connections, limits, costs, pricing)
-            return measure_duties(problem.network, found.starts, found.legs, found.masks)
+            found = price_duties(network, self.connections, limits, costs, pricing)
+            return measure_duties(network, found.starts, found.legs, found.masks)
 
-        self._generated = budget.start(lambda: budget.each(generate, turns))
+        def generate() -> Generated:
+            reprice_pool(pool, leg_costs, network, *self._span)
+            new = budget.each(price_turn, turns)
+            if kept is None:
+                return new, True
+            through = np.minimum.reduce(
+                [least_through(network, pool.duties, duals, search) for duals in by_base.values()]
+            )
+            return new, (through <= np.partition(through, kept)[kept]) | (pool.duties["size"] == 1)
+
+        self._generated = budget.start(generate)
 
 
 def new_pricer(problem: Problem, can_operate: Array, span: tuple[int, int] | None = None) -> Pricer:

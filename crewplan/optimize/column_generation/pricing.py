@@ -58,6 +58,11 @@ class Pricer:
         """Have the next round look everywhere. Tells whether that is more than other rounds do."""
         return False
 
+    @property
+    def is_full(self) -> bool:
+        """Whether the next round may forget duties, and so has to `learn` again those that are in use."""
+        return False
+
     def learn(self, pairings: Pairings) -> None:
         """Take note of pairings that came from elsewhere. A list of all duties has nothing to learn."""
 

@@ -36,7 +36,7 @@ DEAR, STUCK_SHORTFALL = 3, 0.2  # a leg is stuck only this many Problem.scale ab
 LEGS_PER_STRAGGLER = 2000  # one rising dual in this many legs is not waited for
 
 # Column management.
-NEW_PER_LEG = 6  # a round adds about this many columns through any one leg, so that they spread over the month
+NEW_PER_LEG = 8  # a round adds about this many columns through any one leg, so that they spread over the month
 MAX_OVERLAP = 0.5  # share of a new column's legs that may already have their fill of new columns
 HOOK_NEW_FACTOR = 3  # times as many columns are tried under a hook, which may reject most
 HOOK_NOISE_CHANCE = 0.5  # share of the rounds with HOOK_NOISE; the others price at the true duals
@@ -174,6 +174,8 @@ class RestrictedMaster:
             # Pricing cannot see the hook, and at the same duals would propose the same rejected pairings for ever.
             duals = duals.copy()
             duals[: self.legs] += self.rng.normal(0, HOOK_NOISE * problem.scale, self.legs)
+        if self.pricer.is_full:
+            self.pricer.learn(self.pool.take(self.primal > 0))
         new, reduced, _ = self.pricer.propose(
             duals, LabelingParams(width, False, -MIN_GAIN * problem.scale), budget, self._next_bases()
         )
