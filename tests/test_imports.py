@@ -25,7 +25,7 @@ ENGINE_LAYERS = (
     {"report", "api"},
 )
 OPTIMISER_LAYERS = (
-    {"cover", "base_rows", "records", "seat_ledger"},
+    {"cover", "base_rows", "month", "records", "seat_ledger"},
     {"problem"},
     {"frames", "column_generation", "subproblem"},
     {"methods"},

@@ -9,7 +9,6 @@ from crewplan.generate.network.records import Array, Sequences
 from crewplan.generate.pairings.arrays import FACTS, ORIGINS, WARM_START, Pairings
 from crewplan.optimize.problem import Problem
 from crewplan.records import CHOSEN_SCHEMA, DUTY_SCHEMA
-from crewplan.timetable import Timetable
 
 
 def _lists(starts: Array, values: Array) -> pl.Series:
@@ -51,21 +50,3 @@ def pairing_arrays(problem: Problem, frame: pl.DataFrame) -> Pairings:
     pairings = problem.evaluate(Pairings(starts, legs, deadheads, facts), origins)
     pairings.costs[~np.isin(facts["base"], problem.bases)] = np.inf
     return pairings
-
-
-def own_pairings(frame: pl.DataFrame, timetable: Timetable) -> pl.DataFrame:
-    """The pairings that belong to the month: neither carried in, nor wholly in the look-ahead."""
-    earlier, later = (
-        timetable.legs["leg_id"].is_in(list(ids)).to_numpy() for ids in (timetable.earlier, timetable.later)
-    )
-    if not frame.height:
-        return frame
-    starts, legs = _flat(frame["legs"], np.int32)
-    is_other = np.logical_or.reduceat(earlier[legs], starts[:-1]) | np.logical_and.reduceat(later[legs], starts[:-1])
-    return frame.filter(pl.Series(~is_other))
-
-
-def own_legs(frame: pl.DataFrame, timetable: Timetable) -> Array:
-    """The legs that the month's own pairings operate, in order. A bound holds for plans that operate the same."""
-    own = own_pairings(frame, timetable)
-    return np.sort(_flat(own["legs"], np.int32)[1][~_flat(own["deadheads"], np.bool_)[1]])

@@ -18,11 +18,12 @@ from crewplan.optimize.column_generation.lower_bound import (
     prove_by_duty_pricing,
 )
 from crewplan.optimize.column_generation.uncovered import FROZEN, explain_uncovered
-from crewplan.optimize.frames import duty_frame, own_legs, own_pairings, pairing_frame
+from crewplan.optimize.frames import duty_frame, pairing_frame
 from crewplan.optimize.job_context import JobContext
 from crewplan.optimize.methods.hybrid.lp_guidance import LpGuide, MethodInput
 from crewplan.optimize.methods.registry import METHODS
 from crewplan.optimize.methods.repair import repair, repair_with_seats
+from crewplan.optimize.month import own_legs, own_pairings
 from crewplan.optimize.problem import Plan
 from crewplan.optimize.reasons.causes import with_causes
 from crewplan.records import (
@@ -174,7 +175,7 @@ def optimise(
             pairings = repair_with_seats(guide, plan, seats, job.seed, budget)
     final = context.finished(pairings)
     chosen = pairing_frame(final.pairings, problem.airports)
-    own = own_legs(chosen, timetable)
+    own = own_legs(chosen, timetable).to_numpy()
     # An earlier job's bound stands unless this one covers other legs.
     is_changed = not job.is_search and not np.array_equal(
         own, own_legs(pl.concat([job.warm_start, job.locked], how="diagonal"), timetable)

@@ -7,7 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from crewplan.generate.network.crews import pilots_needed, seat_quotas
-from crewplan.optimize.frames import own_pairings
+from crewplan.optimize.month import leg_numbers, own_pairings
 from crewplan.optimize.seat_ledger import SeatLedger
 from crewplan.records import Crew, CrewPlan, Outcome
 from crewplan.settings import Settings
@@ -68,7 +68,7 @@ def within_month(outcome: Outcome, timetable: Timetable, settings: Settings) -> 
     ledger = SeatLedger(seat_quotas(timetable, settings.rules))
     for crew, plan in crews.items():
         ledger.enter(crew, plan.pairings)
-    is_later = pl.col("leg").is_in(_numbers(timetable, timetable.later))
+    is_later = pl.col("leg").is_in(leg_numbers(timetable, timetable.later))
     return replace(
         outcome,
         crews=crews,
@@ -78,8 +78,8 @@ def within_month(outcome: Outcome, timetable: Timetable, settings: Settings) -> 
 
 
 def _own_part(crew: Crew, plan: CrewPlan, timetable: Timetable) -> CrewPlan:
-    earlier, later = _numbers(timetable, timetable.earlier), _numbers(timetable, timetable.later)
-    flown = _numbers(timetable, frozenset(leg_id for leg_id, rank in timetable.flown if rank == crew.rank))
+    earlier, later = leg_numbers(timetable, timetable.earlier), leg_numbers(timetable, timetable.later)
+    flown = leg_numbers(timetable, frozenset(leg_id for leg_id, rank in timetable.flown if rank == crew.rank))
     plan = replace(plan, uncovered=plan.uncovered.filter(~pl.col("leg").is_in(earlier + later + flown)))
     if not earlier and not later:
         return plan
@@ -92,7 +92,3 @@ def _own_part(crew: Crew, plan: CrewPlan, timetable: Timetable) -> CrewPlan:
         - float(plan.pairings["cost"].sum())
         + float(own_pairings(plan.pairings, timetable)["cost"].sum()),
     )
-
-
-def _numbers(timetable: Timetable, leg_ids: frozenset[str]) -> list[int]:
-    return timetable.legs["leg_id"].is_in(list(leg_ids)).arg_true().to_list()

@@ -39,6 +39,7 @@ class Spread(NamedTuple):
 
     threshold: float  # take pairings whose reduced cost is below this
     passes: int
+    tail: float  # a pass that finds no more than this share of the paths so far is the last
     per_leg: int  # pairings taken through any one leg
     is_checked: bool  # false to take a path as it is, legal or not
 
@@ -328,7 +329,7 @@ def price_paths(
             else:
                 misses += 1
         raised += lately
-        if count + misses == count_before:
+        if count + misses - count_before <= spread.tail * (count + misses):
             break
         # Legs only get dearer, so an arc that is on no negative path now never will be.
         kept = 0

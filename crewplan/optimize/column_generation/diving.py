@@ -19,12 +19,12 @@ class DiveParams(NamedTuple):
     rounds: int = 2  # of pricing after each step
     width: int = 12  # labels kept at each arrival
     noise: float = 0.1  # largest relative perturbation of the primal values that rank the columns
+    least: float = 0.25  # of the step, fixed even with few likely columns, so that the dive advances
+    scans: int = 8  # of the pool in each master solve; each starts near its optimum
 
 
 SURE = 0.97  # a column with a larger primal value is as good as integral, and is always fixed
 LIKELY = 0.5  # a column with a larger primal value is fixed as far as the step's size allows
-MIN_STEP_DIVISOR = 4  # with few likely columns a step still fixes a quarter of its size, so that the dive advances
-SCANS = 8  # of the pool in each master solve; fewer than at the root, since each starts near its optimum
 _MAX_RETRIES = 2  # steps in a row with nothing to fix, after which the open legs stay uncovered
 MAX_ROUNDS_FACTOR = 4  # times DiveParams.rounds, while duals still rise: a fixing may have left a leg without columns
 DIVE_BOX_GROWTH = 2.5  # factor a round; faster than at the root, since a step has few rounds
@@ -42,13 +42,15 @@ def dive(lp: RestrictedMaster, dive_params: DiveParams, budget: Budget, cutoff: 
     hurry, retries = 0.0, 0
     while lp.is_open.any():
         began = time.monotonic()
-        chosen = _choose(lp, max(dive_params.share, hurry), dive_params.noise, is_hurried=hurry > dive_params.share)
+        chosen = _choose(
+            lp, max(dive_params.least * dive_params.share, hurry), max(dive_params.share, hurry), dive_params.noise
+        )
         if len(chosen):
             lp.fix(lp.pool.take(chosen))
             retries = 0
             if not lp.is_open.any():
                 break
-            lp.solve(SCANS)
+            lp.solve(dive_params.scans)
         elif (retries := retries + 1) > _MAX_RETRIES:
             break
         else:
@@ -60,7 +62,7 @@ def dive(lp: RestrictedMaster, dive_params: DiveParams, budget: Budget, cutoff: 
                 break
             gain = lp.generate(LATE_WIDTH if is_late else dive_params.width, budget)
             if gain or is_rising:
-                lp.solve(SCANS)
+                lp.solve(dive_params.scans)
             if gain < MIN_ROUND_GAIN * lp.problem.scale and not is_rising:
                 break
         if lp.fixed.costs.sum() + lp.value > cutoff:
@@ -70,15 +72,17 @@ def dive(lp: RestrictedMaster, dive_params: DiveParams, budget: Budget, cutoff: 
     return lp.fixed
 
 
-def _choose(lp: RestrictedMaster, share: float, noise: float, is_hurried: bool) -> Array:
-    """The columns to fix in one step: those with the largest primal values that are feasible together."""
+def _choose(lp: RestrictedMaster, least: float, most: float, noise: float) -> Array:
+    """The columns to fix in one step: those with the largest primal values that are feasible together.
+
+    They hold a share `least` of the open legs, or up to `most` as far as their values are likely.
+    """
     used = np.flatnonzero(lp.primal > MIN_PRIMAL)
     score = np.minimum(lp.primal[used], 1) * (1 + noise * lp.rng.random(len(used)))
     used = used[np.argsort(-score, kind="stable")]
     is_hard = np.concatenate([np.ones(2 * lp.legs, bool), np.isinf(lp.problem.base_rows.excess_costs)])
     used = used[fitting(as_columns(lp.problem, lp.pool.take(used)), np.where(is_hard, lp.room, np.inf))]
     primal, legs = lp.primal[used], np.cumsum(np.diff(lp.pool.starts)[used])
-    wanted = 1 + int(np.searchsorted(legs, share * lp.is_open.sum()))
-    if not is_hurried:
-        wanted = min(wanted, max(1, wanted // MIN_STEP_DIVISOR, int((primal > LIKELY).sum())))
+    fewest, wanted = 1 + np.searchsorted(legs, np.array([least, most]) * lp.is_open.sum())
+    wanted = min(wanted, max(fewest, int((primal > LIKELY).sum())))
     return used[: max(wanted, int((primal > SURE).sum()))]

@@ -25,6 +25,7 @@ PRUNE_TO = 0.75  # share of that cap which is kept, so that the next rounds have
 
 # Shortest paths.
 PASSES, PER_LEG = 10, 8  # in a round, and pairings through one leg; more columns a round mean fewer rounds
+TAIL = 0.06  # of the paths so far; a pass that finds fewer is not worth another
 MAX_MISSES = 0.5  # share of the paths that may break a rule before labeling, which knows the rules, is used as well
 CREDIT_WEIGHTS = (1.0, 0.65, 0.85, 0.3)  # in turn; credit decides the pay of most good pairings, time away of some
 
@@ -74,7 +75,7 @@ class DutyPricer(Pricer):
         problem, network = self.problem, self.problem.network
         self.refresh(duals, budget)
         by_base = {base: problem.base_rows.base_duals(base, duals[2 * len(self.leg_costs) :]) for base in problem.bases}
-        search, spread = self._next_search(), Spread(params.threshold, PASSES, PER_LEG, is_checked=True)
+        search, spread = self._next_search(), Spread(params.threshold, PASSES, TAIL, PER_LEG, is_checked=True)
         if self._is_thorough:
             self._is_thorough = False
             self._start_generating(

@@ -24,7 +24,7 @@ from crewplan.generate.pairings.shortest_paths import (
     report_costs,
     stops_of,
 )
-from crewplan.optimize.column_generation.duty_pricing import DUTY_WIDTH, PASSES, PER_LEG, DutyPricer
+from crewplan.optimize.column_generation.duty_pricing import DUTY_WIDTH, PASSES, PER_LEG, TAIL, DutyPricer
 from crewplan.optimize.column_generation.restricted_master import MIN_GAIN, RestrictedMaster
 from crewplan.stopping import Budget
 
@@ -39,7 +39,7 @@ DUTIES_PER_LEG = 2  # kept from each pass, to show where the duals must fall
 ROUNDING = 1e-6  # of the largest potential: the most that single precision loses in a completion bound
 MAX_PASSES = 8
 ENOUGH = 1e-3  # of the bound; another pass is not worth its time when the last one's violations cost less
-SHAVING = Spread(threshold=-1e-6, passes=30, per_leg=8, is_checked=False)
+SHAVING = Spread(threshold=-1e-6, passes=30, tail=0.0, per_leg=8, is_checked=False)
 MAX_SHAVINGS = 10  # calls for a base; whatever is left, the exact pass finds and takes off
 
 
@@ -67,7 +67,7 @@ class RelaxedPricer:
 
     def columns(self, lp: RestrictedMaster) -> Pairings:
         """Those paths as columns of the LP, legal or not."""
-        found = self.paths(Spread(-MIN_GAIN * lp.problem.scale, PASSES, PER_LEG, is_checked=False))
+        found = self.paths(Spread(-MIN_GAIN * lp.problem.scale, PASSES, TAIL, PER_LEG, is_checked=False))
         columns = lp.problem.evaluate(self.pricer.proposals(self.base_duals.base, found).pairings, PRICED)
         columns.costs[:] = 0
         columns.costs[:] = found.reduced - lp.reduced_costs(columns)

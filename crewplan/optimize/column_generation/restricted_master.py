@@ -13,7 +13,7 @@ from crewplan.stopping import Budget
 
 # Costs, in units of Problem.scale.
 PENALTY_PARAMETER = 0.3  # a unit of shortfall moves a dual this far: more is quicker, and less is steadier
-MARGIN = 0.15  # sweeps skip unused columns of higher reduced cost, which are unlikely to enter
+MARGIN = 0.05  # sweeps skip unused columns of higher reduced cost, which are unlikely to enter
 MIN_GAIN = 0.002  # pricing ignores reduced costs nearer to zero, which the approximate duals cannot resolve
 HEADROOM = 1.0  # a leg's first dual box reaches this far above its starting dual, so that early duals stay near it
 FOOTROOM = 0.1  # and this far below the dual at which a deadhead breaks even, so that the bound starts slack

@@ -7,9 +7,10 @@ from functools import partial, reduce
 import numpy as np
 import polars as pl
 
-from crewplan.optimize.frames import own_legs, pairing_arrays, pairing_frame
+from crewplan.optimize.frames import pairing_arrays, pairing_frame
 from crewplan.optimize.job_context import JobContext
 from crewplan.optimize.methods.hybrid.crossover import partition_crossover
+from crewplan.optimize.month import own_legs
 from crewplan.optimize.parallel.workers import WorkItem
 from crewplan.optimize.problem import Plan
 from crewplan.records import HISTORY_SCHEMA, CrewPlan, SearchCallbacks

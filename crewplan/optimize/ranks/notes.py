@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from math import ceil
 
-from crewplan.optimize.frames import own_pairings
+from crewplan.optimize.month import own_pairings
 from crewplan.records import Commitments, Crew, CrewJob, CrewPlan
 from crewplan.settings import Settings
 from crewplan.timetable import Timetable

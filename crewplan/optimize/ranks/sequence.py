@@ -14,7 +14,7 @@ from crewplan.errors import Fault, InputError
 from crewplan.generate.network.crews import legs_of, list_crews, seat_quotas
 from crewplan.generate.network.records import Array
 from crewplan.optimize.column_generation.uncovered import CLASH, NO_SEAT
-from crewplan.optimize.frames import own_legs
+from crewplan.optimize.month import own_legs
 from crewplan.optimize.parallel.batches import split_into_batches
 from crewplan.optimize.ranks.joint_seats import share_seats
 from crewplan.optimize.ranks.notes import bound_note, time_warnings

@@ -13,7 +13,7 @@ from crewplan.optimize.column_generation.pool_mip import solve_pool_mip
 from crewplan.optimize.methods.hybrid import params
 from crewplan.optimize.methods.hybrid.crossover import partition_crossover, union_crossover
 from crewplan.optimize.methods.hybrid.lp_guidance import LpGuide, MethodInput
-from crewplan.optimize.methods.hybrid.mutation import choose_neighbourhood, complete, mutate
+from crewplan.optimize.methods.hybrid.mutation import choose_neighbourhood, complete, mutate, operators_for
 from crewplan.optimize.problem import Plan
 from crewplan.stopping import StoppingRule
 
@@ -43,8 +43,9 @@ def hybrid(inputs: MethodInput) -> Plan:
 def first_population(inputs: MethodInput) -> list[Plan]:
     """Build the first plans by differently perturbed dives, one of which completes the warm start if there is one."""
     guide, is_warm = inputs.guide, inputs.warm_start.size > 0
-    dive_params = params.LOOSE_DIVE if guide.problem.has_loose_target else DiveParams()
-    if guide.problem.connections is not None and guide.legs >= params.SMALL_MONTH:
+    operators = operators_for(guide)
+    dive_params = params.LOOSE_DIVE if guide.problem.has_loose_target else operators.first_dive
+    if operators is params.DENSE:
         return _first_plans_in_turn(inputs, dive_params)
     count = params.POPULATION if guide.legs < params.SMALL_MONTH else params.MIN_POPULATION
     # A warm start that is nearly whole leaves little for fresh dives to add.
@@ -68,7 +69,7 @@ def first_population(inputs: MethodInput) -> list[Plan]:
 def _first_plans_in_turn(inputs: MethodInput, dive_params: DiveParams) -> list[Plan]:
     """One dive on all the threads, since on a large month mutation gains more than a second dive would."""
     guide, plans = inputs.guide, []
-    rng, budget = np.random.default_rng([inputs.seed, 0, 0]), inputs.budget.part(params.LONE_DIVE_TIME_SHARE)
+    rng, budget = np.random.default_rng([inputs.seed, 0, 0]), inputs.budget.part(params.DENSE_DIVE_TIME_SHARE)
     if inputs.warm_start.size:
         plans.append(complete(guide, inputs.warm_start, dive_params, rng, budget, WARM_START))
     if not plans or not (inputs.is_following or guide.problem.change_penalty or budget.is_spent):
@@ -101,7 +102,7 @@ def stall_params(inputs: MethodInput) -> StallParams:
         max_sweeps = params.MAX_FOLLOWING_SWEEPS if is_following else params.MAX_SWEEPS
     if is_timed:
         return StallParams(patience, inf, 0 if is_following else params.TIMED_IDLE_SECONDS)
-    return StallParams(patience, max_sweeps, 0)
+    return StallParams(patience, min(max_sweeps, params.MAX_FREED / max(inputs.guide.legs, 1)), 0)
 
 
 @dataclass
@@ -153,7 +154,9 @@ class GeneticSearch:
             self._report(mutated, "crossover")
         has_gained = self._gain(before) > params.MIN_GENERATION_GAIN
         factor = params.NEIGHBOURHOOD_SHRINK if has_gained else params.NEIGHBOURHOOD_GROWTH
-        self.neighbourhood_scale = float(np.clip(self.neighbourhood_scale * factor, 1, params.MAX_NEIGHBOURHOOD_SCALE))
+        self.neighbourhood_scale = float(
+            np.clip(self.neighbourhood_scale * factor, 1, operators_for(self.guide).max_scale)
+        )
         self.idle += 1
         if has_gained:
             self.idle, self.gained_at = 0, time.monotonic()
@@ -232,19 +235,22 @@ class GeneticSearch:
 
     def _mutate(self) -> None:
         guide, budget, parents = self.guide, self.inputs.budget, self.population
+        operators = operators_for(guide)
         rescue_chance = params.WHOLE_RESCUE_CHANCE if self.is_whole else params.RESCUE_CHANCE
 
         def child(number: int) -> tuple[int, int, Plan | None]:
             rng = self._rng(number)
             takes_best = guide.legs >= params.SMALL_MONTH or rng.random() < params.BEST_PARENT_CHANCE
             place = 0 if takes_best else int(rng.integers(len(parents)))
-            legs = min(int(self.neighbourhood_scale * np.exp(rng.uniform(*np.log(params.FREED)))), guide.legs)
+            size, is_rescue = rng.random(), rng.random() < rescue_chance
             if budget.is_spent:
                 return place, 0, None
-            is_rescue = rng.random() < rescue_chance
+            # A rescue works on the whole problem, where a large neighbourhood is slow.
+            low, high = (params.SPARSE if is_rescue else operators).freed
+            legs = min(int(self.neighbourhood_scale * low * (high / low) ** size), guide.legs)
             return place, legs, mutate(guide, parents[place], legs, rng, budget.one_thread(), is_rescue)
 
-        count = max(params.OFFSPRING, params.OFFSPRING_PER_BLOCK * (guide.legs // params.BLOCK_LEGS))
+        count = max(operators.offspring, guide.legs // operators.legs_per_offspring // 2 * 2)
         offspring = budget.each(child, range(count))
         self.freed += sum(legs for _, legs, _ in offspring)
         mutants = [(place, mutant) for place, _, mutant in offspring if mutant is not None]
@@ -266,7 +272,7 @@ class GeneticSearch:
             )
 
         mates = self.population[1:]
-        if self.generation % params.UNION_EVERY == 0 and best.pairings.size:
+        if self.generation % operators_for(guide).union_every == 0 and best.pairings.size:
             mates += budget.each(child, range(params.UNION_CHILDREN))
         for mate in mates:
             best = partition_crossover(guide.problem, best, mate)

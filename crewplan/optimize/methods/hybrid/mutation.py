@@ -7,12 +7,17 @@ import numpy as np
 
 from crewplan.generate.network.records import DAY, Array
 from crewplan.generate.pairings.arrays import DIVE, MUTATION, Pairings, join, no_pairings
-from crewplan.optimize.column_generation.diving import SCANS, DiveParams, dive
+from crewplan.optimize.column_generation.diving import DiveParams, dive
 from crewplan.optimize.column_generation.restricted_master import RestrictedMaster
 from crewplan.optimize.methods.hybrid import params
 from crewplan.optimize.methods.hybrid.lp_guidance import LpGuide
 from crewplan.optimize.problem import Plan
 from crewplan.stopping import Budget
+
+
+def operators_for(guide: LpGuide) -> params.Operators:
+    is_dense = guide.problem.connections is not None and guide.legs >= params.SMALL_MONTH
+    return params.DENSE if is_dense else params.SPARSE
 
 
 def complete(
@@ -32,7 +37,7 @@ def complete(
         params.COMPLETION_DEADHEADS if is_open.sum() > params.MANY_OPEN_LEGS else params.RESCUE_DEADHEADS
     )
     if kept.size:
-        _warm_up(lp, dive_params, budget)
+        _warm_up(lp, dive_params, params.SPARSE.warm_up, budget)
     pairings = dive(lp, dive_params, budget)
     assert pairings is not None
     return guide.problem.plan(pairings)
@@ -97,15 +102,23 @@ def mutate(
     free, is_open = choose_neighbourhood(guide, parent, legs, rng, is_rescue)
     kept, freed = parent.pairings.take(~free), parent.pairings.take(free)
     if problem.connections is None or is_open.any():
-        pairings = _reoptimise(guide, kept, freed, is_open, rng, budget)
+        pairings = _reoptimise(guide, kept, freed, is_open, params.SPARSE, rng, budget)
         return None if pairings is None else problem.plan(pairings)
     part, local = guide.around(kept, freed, rng)
-    pairings = _reoptimise(local, no_pairings(), part.narrowed(freed), is_open[part.legs], rng, budget)
+    pairings = _reoptimise(
+        local, no_pairings(), part.narrowed(freed), is_open[part.legs], operators_for(guide), rng, budget
+    )
     return None if pairings is None else problem.plan(join([kept, part.widened(pairings)]))
 
 
 def _reoptimise(
-    guide: LpGuide, kept: Pairings, freed: Pairings, is_open: Array, rng: np.random.Generator, budget: Budget
+    guide: LpGuide,
+    kept: Pairings,
+    freed: Pairings,
+    is_open: Array,
+    operators: params.Operators,
+    rng: np.random.Generator,
+    budget: Budget,
 ) -> Pairings | None:
     """The kept pairings with new ones for the freed and open legs, unless the LP shows no gain."""
     problem, is_covering = guide.problem, bool(is_open.any())
@@ -113,19 +126,19 @@ def _reoptimise(
     lp.pricer.max_forced_deadheads = (
         params.RESCUE_DEADHEADS if is_covering else 1 + (rng.random() < params.SECOND_DEADHEAD_CHANCE)
     )
-    _warm_up(lp, params.DIVE_PARAMS, budget)
+    _warm_up(lp, operators.dive, operators.warm_up, budget)
     cutoff = np.inf if is_covering or problem.base_rows.size else kept.costs.sum() + freed.costs.sum()
     if kept.costs.sum() + lp.value > cutoff - params.MIN_LP_GAIN * problem.scale or budget.is_spent:
         return None
-    return dive(lp, params.DIVE_PARAMS, budget, cutoff + params.SLACK * problem.scale)
+    return dive(lp, operators.dive, budget, cutoff + params.SLACK * problem.scale)
 
 
-def _warm_up(lp: RestrictedMaster, dive_params: DiveParams, budget: Budget) -> None:
+def _warm_up(lp: RestrictedMaster, dive_params: DiveParams, rounds: int, budget: Budget) -> None:
     """Run column generation on a neighbourhood until it tails off, before the dive fixes anything."""
-    lp.solve(SCANS)
-    for _ in range(params.MAX_WARM_UP):
+    lp.solve(dive_params.scans)
+    for _ in range(rounds):
         is_rising = lp.widen_dual_box(params.WARM_UP_BOX_GROWTH)
         gain = lp.generate(dive_params.width, budget)
-        lp.solve(SCANS)
+        lp.solve(dive_params.scans)
         if budget.is_spent or (gain < params.WARM * lp.problem.scale * lp.is_open.sum() and not is_rising):
             break

@@ -3,7 +3,40 @@
 A sweep is as many legs freed by mutation as the month has. `Problem.scale` is about one leg's avoidable cost.
 """
 
+from typing import NamedTuple
+
 from crewplan.optimize.column_generation.diving import DiveParams
+
+
+class Operators(NamedTuple):
+    """The sizes of the operators, which depend on the kind of network."""
+
+    first_dive: DiveParams
+    dive: DiveParams  # in a neighbourhood
+    warm_up: int  # rounds of column generation before that dive, at most
+    freed: tuple[int, int]  # legs, drawn log-uniformly: small neighbourhoods are quick, and large ones gain more
+    max_scale: float  # times `freed`, after idle generations; this caps the time of one mutation
+    offspring: int  # in a generation, at least; fixed, so that the plan does not depend on the number of threads
+    legs_per_offspring: int  # so that a large month gets more
+    union_every: int  # generations between union crossovers, so that the archive has new columns each time
+
+
+# Quick and noisy dives in many small neighbourhoods beat few careful ones.
+SPARSE = Operators(DiveParams(), DiveParams(share=0.2, rounds=2, width=8, noise=0.3), 18, (200, 800), 2.5, 8, 1000, 4)
+# A large month with too many duties to list has many connections for each leg, and a small neighbourhood keeps too few
+# of them: on AirTran's month, large ones gain three times as much in a second. They also mend a quick first dive in
+# less time than a careful one takes. There are few of them in a generation, so that they seldom overlap.
+DENSE = Operators(
+    DiveParams(least=1.0, scans=4),
+    DiveParams(share=0.2, rounds=2, width=8, noise=0.3, scans=4),
+    6,
+    (1200, 3500),
+    1.3,
+    2,
+    12_000,
+    16,
+)
+DENSE_DIVE_TIME_SHARE = 0.9  # of the time left, for its one first dive, since hurrying that loses much
 
 # A pool of all legal pairings goes to branch and bound first.
 EXACT_TIME_SHARE = 0.5  # of the time left, so that the genetic algorithm can still run if no optimum is proven
@@ -14,7 +47,6 @@ SMALL_MONTH = 3000  # legs; from here up dives are dear, and the best plan gets 
 POPULATION = 6  # plans; few, since each costs a dive
 MIN_POPULATION = 2  # first plans on a large month or from a finished plan: the fewest that can be crossed
 FIRST_TIME_SHARE = 0.6  # of the time left, for the first population; its dives hurry to fit
-LONE_DIVE_TIME_SHARE = 0.9  # for the one dive of a large month, since hurrying it loses more than mutation regains
 LATE_START_SHARE = 0.4  # a queued dive is skipped once the population's time left is below this share of the job's
 LOOSE_DIVE = DiveParams(share=0.2, rounds=1)  # longer steps and less pricing, which are enough for a loose target gap
 IMMIGRANTS_EVERY = 6  # idle generations, after which fresh dives replace the weakest of a small month's plans
@@ -22,18 +54,14 @@ IMMIGRANTS = 4  # plans; fewer than POPULATION, so that the best survive
 IMMIGRANT_DIVE = DiveParams(noise=0.5)  # noisier than the first dives, to reach different plans
 
 # Mutations in a generation.
-OFFSPRING = 8  # at least; fixed, so that the plan does not depend on the number of threads
-OFFSPRING_PER_BLOCK, BLOCK_LEGS = 2, 2000  # mutations for each block of legs, so that a large month gets more
 BEST_PARENT_CHANCE = 0.5  # of mutating the best plan on a small month; otherwise any plan, for diversity
 RESCUE_CHANCE = 0.4  # of centring on an uncovered leg while more can be covered, since coverage comes before cost
 WHOLE_RESCUE_CHANCE = 0.04  # the same once more coverage is unlikely
 RESCUE_GENERATIONS = 6  # without covering another leg, after which more coverage counts as unlikely
 
 # The neighbourhood's size.
-FREED = (200, 800)  # legs, drawn log-uniformly: small neighbourhoods are quick, and large ones escape local optima
 MIN_GENERATION_GAIN = 0.1  # of Problem.scale; a generation that saves no more is idle
-NEIGHBOURHOOD_SHRINK, NEIGHBOURHOOD_GROWTH = 0.9, 1.15  # factors on FREED after a gain, and after an idle generation
-MAX_NEIGHBOURHOOD_SCALE = 2.5  # times FREED, which caps the time of one mutation
+NEIGHBOURHOOD_SHRINK, NEIGHBOURHOOD_GROWTH = 0.9, 1.15  # factors on its size after a gain, and after an idle generation
 
 # The neighbourhood's members.
 CENTRE_WEIGHT_FLOOR = 0.02  # of Problem.scale, added to each reduced cost so that any pairing can be the centre
@@ -45,8 +73,6 @@ CLOSENESS_NOISE_FLOOR = 0.5  # scores are multiplied by this plus a uniform draw
 RESCUE_DAYS = 3  # either side of the centre; uncovered legs this near could share its pairings, and are opened too
 
 # Column generation and diving in a neighbourhood.
-DIVE_PARAMS = DiveParams(share=0.2, rounds=2, width=8, noise=0.3)  # quick and noisy: many tries beat one careful one
-MAX_WARM_UP = 18  # rounds of column generation before the dive, at most
 WARM = 0.002  # of Problem.scale for each open leg; a round that gains less has tailed off
 WARM_UP_BOX_GROWTH = 2.0  # factor a round; fixing the rest of the plan can move the duals far from the root's
 MIN_LP_GAIN = 0.01  # of Problem.scale; a neighbourhood whose LP saves less is not worth a dive
@@ -58,19 +84,19 @@ RESCUE_DEADHEADS = 4  # for covering a few scattered legs, which are hard to rea
 COMPLETION_DEADHEADS, MANY_OPEN_LEGS = 2, 200  # for completing a plan with more open legs than this, which connect
 
 # The union crossover, which calls HiGHS.
-UNION_EVERY = 4  # generations, so that the archive has new columns each time
 UNION_CHILDREN = 2  # neighbourhoods each time; few, since each is a branch and bound
-UNION_LEGS = 1000  # in a neighbourhood; above FREED, so that it can combine several mutants
+UNION_LEGS = 1000  # in a neighbourhood; enough to combine several small mutants
 ARCHIVE_PER_LEG, MIN_ARCHIVE = 2, 1000  # recent pairings kept for each leg, and at least; more slow branch and bound
 
 # Stopping, when there is no generation limit.
 STALL = 5e-5  # of the avoidable cost; the search has stalled when its patience in sweeps saves less
 PATIENCE, TIMED_PATIENCE = 25, 35  # sweeps; more under a time limit, since the user has offered the time
+MAX_FREED = 1_000_000  # legs in all; ends an untimed search of a large month, whose sweeps take long
 MAX_SWEEPS, MAX_FOLLOWING_SWEEPS = 120, 30  # end an untimed search; sooner when it began from a finished plan
 REPLAN_PATIENCE, REPLAN_SWEEPS = 2, 4  # sweeps; a re-plan is wanted quickly, and is not meant to change much
 TIMED_IDLE_SECONDS = 20  # a timed search is not stalled this soon after a gain, since a small month's sweeps are quick
 MIN_GENERATIONS = 4  # that a stall must span, since one generation can be many sweeps of a small month
-CROSSOVER_ONLY_GENERATIONS = 3 * UNION_EVERY  # without mutation few new columns arrive, so three unions are enough
+CROSSOVER_ONLY_GENERATIONS = 12  # without mutation few new columns arrive, so three unions are enough
 HISTORY_GENERATIONS = 500  # earlier best plans kept for the stall test, which bounds their memory
 
 # Offsets to a child's number in its seed, so that the operators of one generation draw different random streams.
