@@ -9,7 +9,7 @@ import time
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import airport, covering, gerad, months, operators, papers, peers, replanning, surroundings
+from benchmarks import airport, covering, gerad, months, operators, papers, peers, replanning, surroundings, us2008
 from benchmarks.command import Bench
 from benchmarks.tables import table
 
@@ -29,6 +29,11 @@ def hardware(bench: Bench) -> str:
 
 SECTIONS = {
     "hardware": hardware,
+    "alaska": us2008.alaska,
+    "airtran": us2008.airtran,
+    "southwest": us2008.southwest,
+    "carry-in": us2008.carry_in,
+    "windows": us2008.windows,
     "gerad-small": gerad.small,
     "gerad-large": gerad.large,
     "gerad-long": gerad.long,

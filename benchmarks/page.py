@@ -44,7 +44,8 @@ def run(report_html: Path) -> dict[str, float]:
         page = browser.new_page(viewport=LAPTOP, offline=True)
         page.add_init_script(_WATCH_FOR_ROWS)
         page.goto(report_html.resolve().as_uri())
-        pairings = page.locator(".timeline-row").first.get_attribute("aria-setsize")
+        page.locator(".timeline-row").first.wait_for()
+        pairings = page.evaluate("() => PAIRINGS.length")
         shown = page.evaluate("() => window.shown")
         frames = page.evaluate(_SCROLL, [FRAMES, PIXELS_A_FRAME])
     return {

@@ -129,6 +129,9 @@ def _region_faults(timetable: Timetable, settings: Settings) -> list[Fault]:
     ):
         problem = "regions cannot be planned apart when they share the limits of base_limits"
         faults.append(settings.fault(path, problem, "Remove one of the two; islands work with base limits"))
+    if settings.cluster.windows > 1 and (regions != "none" or settings.cluster.islands > 1):
+        problem = "a search cannot be divided into windows as well as into regions or islands"
+        faults.append(settings.fault(("cluster", "windows"), problem, "Keep one of them"))
     homes: dict[str, str] = {}
     for name, codes in regions.items() if isinstance(regions, dict) else ():
         for code in codes:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import polars as pl
 
 from crewplan.generate.network.crews import legs_of, seat_quotas
@@ -14,7 +13,8 @@ from crewplan.optimize.frames import pairing_arrays, pairing_frame
 from crewplan.optimize.methods.hybrid.crossover import partition_crossover
 from crewplan.optimize.methods.repair import compatible
 from crewplan.optimize.parallel.islands import context_of, islands_of, merge_islands, with_last_step
-from crewplan.optimize.parallel.regions import region_timetable, split_legs
+from crewplan.optimize.parallel.regions import operated_rows, pairings_within, region_timetable, split_legs
+from crewplan.optimize.parallel.windows import has_windows, optimise_in_windows
 from crewplan.optimize.parallel.workers import Workers, WorkItem, timed
 from crewplan.optimize.seat_ledger import SeatLedger
 from crewplan.records import HISTORY_SCHEMA, CrewPlan, PairingPool, SearchCallbacks
@@ -24,13 +24,15 @@ MIN_WEIGHT = 100  # legs; a small region still needs time to set up
 
 
 def run_on_workers(whole: WorkItem, workers: Workers, callbacks: SearchCallbacks) -> Any:
-    """Run one stage of a job on the workers: whole, or in the regions and islands that the settings ask for."""
+    """Run one stage of a job on the workers: whole, or in the regions, islands or windows of the settings."""
     regions = _regions_of(whole)
     has_islands = whole.settings.cluster.islands > 1 and whole.job.is_search
     if whole.stage == "pairings" and regions:
         return _pairings_by_region(whole, regions, workers, callbacks)
     if whole.stage == "optimise" and (regions or has_islands):
         return _optimise_in_parts(whole, regions, workers, callbacks)
+    if whole.stage == "optimise" and has_windows(whole):
+        return optimise_in_windows(whole, workers, callbacks)
     return workers.run(whole, callbacks)
 
 
@@ -89,7 +91,7 @@ def _regions_of(whole: WorkItem) -> list[WorkItem]:
     if settings.cluster.regions == "none" or not job.is_search or is_held or whole.duties is None:
         return []
     is_open = legs_of(timetable, settings.rules, job.crew)
-    is_open[_operated(job.locked)["legs"].to_numpy()] = False
+    is_open[operated_rows(job.locked)["legs"].to_numpy()] = False
     regions = split_legs(timetable, settings, is_open)
     if len(regions) < 2:
         return []
@@ -104,8 +106,8 @@ def _regions_of(whole: WorkItem) -> list[WorkItem]:
                 job,
                 seats_left=seats,
                 locked=job.locked.clear(),
-                warm_start=_within(job.warm_start, legs),
-                resumed=None if job.resumed is None else _within(job.resumed, legs),
+                warm_start=pairings_within(job.warm_start, legs),
+                resumed=None if job.resumed is None else pairings_within(job.resumed, legs),
                 is_proving=False,  # a region's bound would say nothing of the whole
             ),
             pool=None if whole.pool is None else _pool_within(whole.pool, legs),
@@ -116,20 +118,8 @@ def _regions_of(whole: WorkItem) -> list[WorkItem]:
     ]
 
 
-def _operated(pairings: pl.DataFrame) -> pl.DataFrame:
-    """A row for each leg that a pairing operates, with the pairing's `index`."""
-    flown = pairings.select("legs", "deadheads").with_row_index().explode("legs", "deadheads")
-    return flown.filter(~pl.col("deadheads"))
-
-
-def _within(pairings: pl.DataFrame, is_in_region: Array) -> pl.DataFrame:
-    operated, is_within = _operated(pairings), np.ones(pairings.height, bool)
-    is_within[operated["index"].to_numpy()[~is_in_region[operated["legs"].to_numpy()]]] = False
-    return pairings.filter(pl.Series(is_within))
-
-
 def _pool_within(pool: PairingPool, is_in_region: Array) -> PairingPool:
-    pairings = _within(pool.pairings, is_in_region)
+    pairings = pairings_within(pool.pairings, is_in_region)
     duals = pool.prices.with_columns(pl.col("price") * pl.Series(is_in_region[pool.prices["leg"].to_numpy()]))
     return PairingPool(pairings, duals, False, float(pairings["cost"].to_numpy() @ pairings["share"].to_numpy()), 0.0)
 

@@ -58,10 +58,12 @@ def context_of(item: WorkItem) -> JobContext:
     return JobContext(item.timetable, item.settings, item.job, item.duties, SearchCallbacks())
 
 
-def with_last_step(history: pl.DataFrame, cost: float, uncovered: int, step: str) -> pl.DataFrame:
+def with_last_step(
+    history: pl.DataFrame, cost: float, uncovered: int, step: str, seconds: float | None = None
+) -> pl.DataFrame:
     """The history with one more row, for a step that merged plans."""
-    generation, seconds = history.select("generation", "seconds").row(-1) if history.height else (-1, 0.0)
-    last = pl.DataFrame([(generation + 1, seconds, cost, uncovered, step)], HISTORY_SCHEMA, orient="row")
+    generation, before = history.select("generation", "seconds").row(-1) if history.height else (-1, 0.0)
+    last = pl.DataFrame([(generation + 1, seconds or before, cost, uncovered, step)], HISTORY_SCHEMA, orient="row")
     return pl.concat([history, last])
 
 

@@ -45,6 +45,18 @@ def region_timetable(timetable: Timetable, settings: Settings, is_operated: Arra
     return replace(timetable, legs=legs)
 
 
+def operated_rows(pairings: pl.DataFrame) -> pl.DataFrame:
+    """A row for each leg that a pairing operates, with the pairing's `index`."""
+    flown = pairings.select("legs", "deadheads").with_row_index().explode("legs", "deadheads")
+    return flown.filter(~pl.col("deadheads"))
+
+
+def pairings_within(pairings: pl.DataFrame, is_in_region: Array) -> pl.DataFrame:
+    operated, is_within = operated_rows(pairings), np.ones(pairings.height, bool)
+    is_within[operated["index"].to_numpy()[~is_in_region[operated["legs"].to_numpy()]]] = False
+    return pairings.filter(pl.Series(is_within))
+
+
 def _region_of(ends: tuple[str, ...], homes: Mapping[str, str], bases: tuple[str, ...], otherwise: str) -> str:
     """A leg's region: that of its first airport that is not a base, or of its origin between bases."""
     return homes.get(next((code for code in ends if code not in bases), ends[0]), otherwise)

@@ -156,3 +156,13 @@ def test_regions_never_spoil_the_plan_that_they_start_from():
 def test_regions_that_cannot_work_are_refused(chosen, message):
     with pytest.raises(InputError, match=message):
         solve(shuttle_month(days=2), chosen)
+
+
+def test_windows_improve_the_first_plan_within_the_seats_on_any_number_of_workers():
+    month, chosen = shuttle_month(aircraft=8, days=10, seats=2), settings(windows=2)
+    (one, _), (two, seen) = (planned(month, chosen, slots) for slots in (1, 2))
+    assert one.plan.equals(two.plan) and check(two.plan, month, chosen).is_legal
+    assert sorted(item.part for item, _, _ in seen if item.part) == ["window 1", "window 1", "window 2", "window 2"]
+    (plan,) = two.crews.values()
+    assert plan.history["step"].to_list() == ["first population", "windows", "windows"]
+    assert plan.uncovered.is_empty() and plan.lower_bound <= plan.cost < plan.history["best_cost"][0]

@@ -1,0 +1,26 @@
+"""The genetic algorithm on a month too large for HiGHS to be given every pairing."""
+
+import pytest
+
+import crewplan
+from crewplan.optimize.methods.hybrid import params
+from tests.generate.worlds import settings_for
+from tests.optimize.months import shuttle_month
+
+
+@pytest.mark.parametrize("duties", ["listed", "priced"])
+def test_generations_gain_on_the_first_population_and_end_near_the_bound(duties, request, monkeypatch):
+    if duties == "priced":
+        request.getfixturevalue("duties_priced")
+        monkeypatch.setattr(params, "SMALL_MONTH", 0)
+        monkeypatch.setattr(params, "DENSE", params.DENSE._replace(freed=(150, 300)))
+    table = shuttle_month(aircraft=12, days=10)
+    settings = settings_for("gerad", "AB", "credit" if duties == "listed" else "money", seed=1)
+    solution = crewplan.solve(table, settings, stop=crewplan.Stop(iterations=6))
+    (plan,) = solution.outcome.crews.values()
+    first, last = plan.history.row(0, named=True), plan.history.row(-1, named=True)
+    print(duties, first, last, solution.lower_bound)
+    assert first["step"] == "first population" and "mutation" in plan.history["step"]
+    assert solution.uncovered.is_empty() and last["best_cost"] == pytest.approx(solution.objective)
+    assert last["best_cost"] - solution.lower_bound < 0.8 * (first["best_cost"] - solution.lower_bound)
+    assert solution.objective < 1.01 * solution.lower_bound
