@@ -16,6 +16,8 @@ from crewplan.generate.pairings.arrays import pairing_cost
 from crewplan.generate.pairings.completion_bounds import BaseDuals, time_cost
 from crewplan.generate.pairings.rules import LabelStore
 
+_BLOCK = 2048  # paths traced in one order; their legs are then close in time, and stay in the processor's cache
+
 # A duty as an arc, from the row of its first leg to that of the first departure after its rest. `ending` is the cost
 # of finishing there, and `through` that of the best pairing that holds it, after `position` other duties.
 _ARC = np.dtype(
@@ -80,6 +82,17 @@ class _Tables(NamedTuple):
     next_arc: Array
 
 
+@inner_kernel
+def _gains_by_resting_at_base(net: Network, base: int, leg: Record) -> bool:
+    """Whether resting at base after a leg can cost less than ending the pairing there and starting another.
+
+    It can only by sharing credit or a calendar day. Elsewhere the two shorter pairings are the better columns.
+    """
+    rules = net.rules[0]
+    is_same_day = local_day(net, base, leg.release + rules.min_rest) == local_day(net, base, leg.release)
+    return rules.rest_at_base != NONE and (rules.pays_credit or is_same_day)
+
+
 @kernel
 def stops_of(net: Network, base_duals: BaseDuals, search: PathSearch) -> Stops:
     rules, rows, first = net.rules[0], search.rows, search.first
@@ -103,7 +116,7 @@ def stops_of(net: Network, base_duals: BaseDuals, search: PathSearch) -> Stops:
             stops.ending[row] = time_cost(net, base_duals, leg.release, 1) + rig * (leg.release - rules.first_minute)
         else:
             stops.check_in[row] = leg.hotel_rate_in * leg.hotel_day_in
-        can_rest = leg.can_rest_after and (not is_home or rules.rest_at_base != NONE)
+        can_rest = leg.can_rest_after and (not is_home or _gains_by_resting_at_base(net, base_duals.base, leg))
         if can_rest and first <= leg.first_after_rest < first + rows:
             stops.rested[row] = leg.first_after_rest - first
         if first <= leg.next_departure < first + rows:
@@ -269,7 +282,7 @@ def _reduced_cost(
 
 @kernel
 def _candidates(arcs: Array, threshold: float) -> Array:
-    """The best arc from each row, if it beats the threshold, from the best to the worst."""
+    """The best arc from each row, if it beats the threshold, from the best to the worst in each block of rows."""
     numbers, costs, count = np.empty(len(arcs), np.int64), np.empty(len(arcs)), 0
     for number in range(len(arcs)):
         arc = arcs[number]
@@ -278,7 +291,12 @@ def _candidates(arcs: Array, threshold: float) -> Array:
                 numbers[count], costs[count], count = number, arc.through, count + 1
             elif arc.through < costs[count - 1]:
                 numbers[count - 1], costs[count - 1] = number, arc.through
-    return numbers[np.argsort(costs[:count], kind="mergesort")]
+    for start in range(0, count, _BLOCK):
+        end = min(start + _BLOCK, count)
+        block = numbers[start:end].copy()
+        for place, number in enumerate(np.argsort(costs[start:end], kind="mergesort")):
+            numbers[start + place] = block[number]
+    return numbers[:count]
 
 
 @kernel
@@ -302,6 +320,8 @@ def price_paths(
             size, left = _trace(arcs, tables, number, path), arcs[number].through
             for step in range(size):
                 left += _raised_by(pool, pool.duties[arcs[path[step]].duty], lately, first)
+                if left >= spread.threshold:
+                    break
             if left >= spread.threshold or starts[count] >= room:
                 continue
             at = end = starts[count]

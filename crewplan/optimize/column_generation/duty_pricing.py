@@ -1,6 +1,7 @@
 """Pricing for a network with too many duties to list: duties are generated from the duals, as pairings are."""
 
 from collections.abc import Callable, Sequence
+from math import ceil
 
 import numpy as np
 
@@ -24,9 +25,12 @@ MAX_RAISED = 0.5  # of Problem.scale, added to a leg for duty pricing; one that 
 PRUNE_TO = 0.75  # share of that cap which is kept, so that the next rounds have room
 
 # Shortest paths.
-PASSES, PER_LEG = 10, 8  # in a round, and pairings through one leg; more columns a round mean fewer rounds
+PASSES, PER_LEG = 8, 8  # in a round, and pairings through one leg; more columns a round mean fewer rounds
 TAIL = 0.06  # of the paths so far; a pass that finds fewer is not worth another
 MAX_MISSES = 0.5  # share of the paths that may break a rule before labeling, which knows the rules, is used as well
+# Shares of the most duties in a pairing, in turn. The most negative paths are the longest, but short ones are quicker to
+# find and fit together more easily. An odd number of them, so that bases which take turns get each.
+DEPTHS = (1.0, 0.6, 0.4, 0.8, 0.6)
 CREDIT_WEIGHTS = (1.0, 0.65, 0.85, 0.3)  # in turn; credit decides the pay of most good pairings, time away of some
 
 
@@ -39,6 +43,8 @@ def _nothing_generated() -> Generated:
 
 class DutyPricer(Pricer):
     """Keeps a pool of promising duties. Each round adds to it by duty pricing, then finds paths through it."""
+
+    cycle = len(DEPTHS)
 
     def __init__(self, problem: Problem, can_operate: Array, span: tuple[int, int] | None = None) -> None:
         super().__init__(problem, can_operate, span)
@@ -76,8 +82,8 @@ class DutyPricer(Pricer):
         self.refresh(duals, budget)
         by_base = {base: problem.base_rows.base_duals(base, duals[2 * len(self.leg_costs) :]) for base in problem.bases}
         search, spread = self._next_search(), Spread(params.threshold, PASSES, TAIL, PER_LEG, is_checked=True)
-        if self._is_thorough:
-            self._is_thorough = False
+        is_thorough, self._is_thorough = self._is_thorough, False
+        if is_thorough:
             self._start_generating(
                 by_base, search, budget, len(by_base) * search.depth * (1 + self._has_extensions), 0.0
             )
@@ -92,7 +98,7 @@ class DutyPricer(Pricer):
                 parts.append(self.proposals(base, price(network, duties, self.pool.legs, by_base[base], params)))
             return parts, found.raised
 
-        results = budget.each(price_base, bases or problem.bases)
+        results = budget.each(price_base, problem.bases if is_thorough else bases or problem.bases)
         # Finding paths has raised the cost of the legs that were worth too much, which brings the duals nearer to where
         # they will end. Duties are generated and dropped at those, since the pool has to serve later rounds.
         raised = np.mean([np.minimum(raised, MAX_RAISED * problem.scale) for _, raised in results], axis=0)
@@ -123,14 +129,15 @@ class DutyPricer(Pricer):
         return POOL_PER_LEG * int(self.leg_costs["can_operate"].sum()) + 2 * (self._span[1] - self._span[0])
 
     def _next_search(self) -> PathSearch:
-        """Paths know of no limit on days, so every other round allows only as many duties as days."""
+        """The next round's limit on duties, and its weight on credit."""
         rules, (first, end) = self.problem.network.rules[0], self._span
+        share = 1.0 if self._is_thorough else DEPTHS[self._round % len(DEPTHS)]
+        depth = ceil(share * min(rules["max_duties"], self.problem.longest_pairing // DAY + 1))
+        # Paths know of no limit on days, so the shorter searches also keep to as many duties as days.
+        depth = depth if share == 1 else min(depth, int(rules["max_days"]))
+        weight = CREDIT_WEIGHTS[self._round % len(CREDIT_WEIGHTS)] if rules["pays_credit"] else 1.0
         self._round += 1
-        depth = min(
-            rules["max_duties"], rules["max_days"] if self._round % 2 else self.problem.longest_pairing // DAY + 1
-        )
-        weight = CREDIT_WEIGHTS[self._round // 2 % len(CREDIT_WEIGHTS)] if rules["pays_credit"] else 1.0
-        return PathSearch(first, end - first, int(depth), weight)
+        return PathSearch(first, end - first, depth, weight)
 
     def _single_legs(self) -> DutyPool:
         """Each leg as a duty, operated and as a deadhead, so that every airport keeps a way there and a way home."""

@@ -20,7 +20,8 @@ from crewplan.stopping import Budget
 # the level. Early duals are rough, so pricing starts narrow.
 WIDTHS = ((3, 0.05), (8, 0.01), (32, 0.0004))
 REPLAN_WIDTHS = ((3, 0.05), (6, 0.004))  # most of the plan will stay, so rough duals do
-DENSE_GAIN = 0.0015  # in place of a smaller share on a large month with duty pricing, whose tail is long
+# A large month with duty pricing has cheaper rounds and a longer tail. It gets more rounds, and ends on a larger gain.
+DENSE_ROUNDS, DENSE_GAIN = 160, 0.0015
 TARGET_GAP_SHARE = 0.25  # a level also ends on a gain below this share of the target gap, leaving the rest to the dives
 MAX_VIOLATION = 0.05  # mean violation of a covering row; above it the duals are too rough for a small gain to count
 CLOSE = 0.003  # of the avoidable cost; when time runs out with more to gain, the LP's value is not reported
@@ -83,18 +84,22 @@ def converge(
 ) -> bool:
     """Run column generation until it tails off or time runs out. Tells whether the LP's value is fit to report."""
     widths = REPLAN_WIDTHS if lp.problem.change_penalty else WIDTHS
-    least = DENSE_GAIN if lp.problem.connections is not None and lp.is_open.sum() > MANY_LEGS else 0.0
+    is_dense = lp.problem.connections is not None and lp.is_open.sum() > MANY_LEGS
     level = len(widths) - 2 if is_warm else 0
-    quiet_rounds, is_thorough = 0, False
+    quiet_rounds, is_thorough, gains = 0, False, []
     penalty = lp.rows.penalty_parameter.copy()
-    for number in range(MAX_ROUNDS):
+    for number in range(DENSE_ROUNDS if is_dense else MAX_ROUNDS):
         softness = min(1.0, FIRST_SOFTNESS * SOFTNESS_GROWTH**number)
         lp.rows.penalty_parameter[:] = softness * penalty
         if number == 0:
             lp.solve(SCANS)
-        width, enough = widths[level][0], max(widths[level][1], lp.problem.target_gap * TARGET_GAP_SHARE, least)
+        width, enough = (
+            widths[level][0],
+            max(widths[level][1], lp.problem.target_gap * TARGET_GAP_SHARE, is_dense * DENSE_GAIN),
+        )
         is_rising = lp.widen_dual_box(LATE_BOX_GROWTH if level else EARLY_BOX_GROWTH)
-        gain = lp.generate(width, budget)
+        gains.append(lp.generate(width, budget))
+        gain = gains[-1] if is_thorough else float(np.mean(gains[-lp.pricer.cycle :]))
         lp.solve(ROUND_SCANS)
         lp.prune()
         on_round(lp.value)

@@ -27,6 +27,8 @@ class Proposals(NamedTuple):
 class Pricer:
     """Prices pairings over the legs that are still open to operate or deadhead on, and the duties that those allow."""
 
+    cycle = 1  # rounds that it takes to look for every kind of pairing
+
     def __init__(self, problem: Problem, can_operate: Array, span: tuple[int, int] | None = None) -> None:
         """Set up pricing for the legs marked `can_operate`. `span` keeps to duties that start between two times."""
         self.problem = problem
