@@ -28,8 +28,8 @@ PRUNE_TO = 0.75  # share of that cap which is kept, so that the next rounds have
 PASSES, PER_LEG = 8, 8  # in a round, and pairings through one leg; more columns a round mean fewer rounds
 TAIL = 0.06  # of the paths so far; a pass that finds fewer is not worth another
 MAX_MISSES = 0.5  # share of the paths that may break a rule before labeling, which knows the rules, is used as well
-# Shares of the most duties in a pairing, in turn. The most negative paths are the longest, but short ones are quicker to
-# find and fit together more easily. An odd number of them, so that bases which take turns get each.
+# Shares of the most duties in a pairing, in turn. The most negative paths are the longest, but short ones are quicker
+# to find and fit together more easily. An odd number of them, so that bases which take turns get each.
 DEPTHS = (1.0, 0.6, 0.4, 0.8, 0.6)
 CREDIT_WEIGHTS = (1.0, 0.65, 0.85, 0.3)  # in turn; credit decides the pay of most good pairings, time away of some
 
