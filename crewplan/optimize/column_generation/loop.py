@@ -29,10 +29,7 @@ MAX_ROUNDS, MAX_QUIET_ROUNDS = 80, 6  # quiet rounds gain little, and only wait 
 EARLY_BOX_GROWTH, LATE_BOX_GROWTH = 1.4, 2.0  # factors a round; slower on the first level, where the pool is still poor
 SCANS = 12  # of the pool in a master solve that starts from new duals
 FINAL_PENALTY_FACTORS = (4, 0.25)  # on the penalty parameter in the last two solves; the second undoes the first
-# The penalty parameter starts at this share of its value and grows by this factor a round. Duals that move slowly while
-# the pool is poor stay near the optimum, which halves the rounds.
-FIRST_SOFTNESS, SOFTNESS_GROWTH = 0.15, 1.06
-ROUND_SCANS = 4  # of the pool after each round of pricing; a rough solve does, since the next round changes the pool
+SOFTNESS_GROWTH = 1.06  # factor a round on a penalty parameter that starts soft; it is whole after some 30 rounds
 FINAL_SCANS = 2 * SCANS  # in each of those solves, whose result is kept
 BASE_DUAL_SCANS = 8 * SCANS  # to recompute the base rows' duals, which start again from zero
 STEPS_PER_PAIRING = 100  # duties that the first pool's search may try for each pairing, so that dead ends cost little
@@ -89,7 +86,7 @@ def converge(
     quiet_rounds, is_thorough, gains = 0, False, []
     penalty = lp.rows.penalty_parameter.copy()
     for number in range(DENSE_ROUNDS if is_dense else MAX_ROUNDS):
-        softness = min(1.0, FIRST_SOFTNESS * SOFTNESS_GROWTH**number)
+        softness = min(1.0, lp.params.first_softness * SOFTNESS_GROWTH**number)
         lp.rows.penalty_parameter[:] = softness * penalty
         if number == 0:
             lp.solve(SCANS)
@@ -100,7 +97,7 @@ def converge(
         is_rising = lp.widen_dual_box(LATE_BOX_GROWTH if level else EARLY_BOX_GROWTH)
         gains.append(lp.generate(width, budget))
         gain = gains[-1] if is_thorough else float(np.mean(gains[-lp.pricer.cycle :]))
-        lp.solve(ROUND_SCANS)
+        lp.solve(lp.params.root_scans)
         lp.prune()
         on_round(lp.value)
         if budget.is_spent:

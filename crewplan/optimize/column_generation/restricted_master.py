@@ -1,5 +1,7 @@
 """The restricted master LP over the legs that fixed pairings leave open, with box stabilisation of its duals."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from crewplan.generate.network.records import NEVER, Array
@@ -13,7 +15,6 @@ from crewplan.stopping import Budget
 
 # Costs, in units of Problem.scale.
 PENALTY_PARAMETER = 0.3  # a unit of shortfall moves a dual this far: more is quicker, and less is steadier
-MARGIN = 0.05  # sweeps skip unused columns of higher reduced cost, which are unlikely to enter
 MIN_GAIN = 0.002  # pricing ignores reduced costs nearer to zero, which the approximate duals cannot resolve
 HEADROOM = 1.0  # a leg's first dual box reaches this far above its starting dual, so that early duals stay near it
 FOOTROOM = 0.1  # and this far below the dual at which a deadhead breaks even, so that the bound starts slack
@@ -36,7 +37,6 @@ DEAR, STUCK_SHORTFALL = 3, 0.2  # a leg is stuck only this many Problem.scale ab
 LEGS_PER_STRAGGLER = 2000  # one rising dual in this many legs is not waited for
 
 # Column management.
-NEW_PER_LEG = 8  # a round adds about this many columns through any one leg, so that they spread over the month
 MAX_OVERLAP = 0.5  # share of a new column's legs that may already have their fill of new columns
 HOOK_NEW_FACTOR = 3  # times as many columns are tried under a hook, which may reject most
 HOOK_NOISE_CHANCE = 0.5  # share of the rounds with HOOK_NOISE; the others price at the true duals
@@ -47,11 +47,26 @@ PRUNE_TO = 0.8  # share of the cap that pruning keeps, so that the next rounds h
 BASES_A_ROUND, MANY_LEGS = 4, 4000  # partial pricing: bases in a round, from this many open legs up
 
 
+class MasterParams(NamedTuple):
+    """How much work the master does for each round of pricing."""
+
+    margin: float  # of Problem.scale; sweeps skip unused columns of higher reduced cost, which are unlikely to enter
+    new_per_leg: int  # a round adds about this many columns through any one leg, so that they spread over the month
+    root_scans: int  # of the pool after each of the root's rounds
+    first_softness: float  # share of the penalty parameter in the root's first round
+
+
+# Pricing over a list of duties is dear, so each round's LP is solved well. Duty pricing is cheap, and rough solves with
+# duals that move slowly at first then halve its rounds.
+LISTED, GENERATED = MasterParams(0.15, 4, 12, 1.0), MasterParams(0.05, 8, 4, 0.15)
+
+
 class RestrictedMaster:
     """A pool of columns with their primal values and the rows' duals, improved a round at a time."""
 
     def __init__(self, pricer: Pricer, duals: Array | None, rng: np.random.Generator, origin: int) -> None:
         self.problem, self.pricer, self.rng, self.origin = pricer.problem, pricer, rng, origin
+        self.params = LISTED if self.problem.connections is None else GENERATED
         self.legs = len(pricer.leg_costs)
         self.rows = _first_rows(self.problem, duals)
         self.shortfalls = self._earlier_shortfalls = np.zeros(len(self.rows.duals))
@@ -123,7 +138,7 @@ class RestrictedMaster:
     def solve(self, scans: int) -> None:
         """Improve the primal values and duals over the current pool, by this many augmented Lagrangian scans."""
         schedule = SweepParams(
-            scans, SWEEPS_PER_SCAN, MARGIN * self.problem.scale, DUAL_STEP, int(self.rng.integers(2**62))
+            scans, SWEEPS_PER_SCAN, self.params.margin * self.problem.scale, DUAL_STEP, int(self.rng.integers(2**62))
         )
         self.shortfalls = improve(as_columns(self.problem, self.pool), self.rows, self.primal, schedule)
 
@@ -179,11 +194,11 @@ class RestrictedMaster:
         new, reduced, _ = self.pricer.propose(
             duals, LabelingParams(width, False, -MIN_GAIN * problem.scale), budget, self._next_bases()
         )
-        room = np.full(self.legs, NEW_PER_LEG if problem.hook is None else HOOK_NEW_FACTOR * NEW_PER_LEG)
+        room = np.full(self.legs, self.params.new_per_leg * (1 if problem.hook is None else HOOK_NEW_FACTOR))
         chosen = spread_out(new, np.argsort(reduced, kind="stable"), room, MAX_OVERLAP)
         added = self.add_priced(problem.evaluate(new.take(chosen), self.origin))
         fresh = self.pool.take(np.arange(self.pool.size - added, self.pool.size))
-        return float(-np.minimum(self.reduced_costs(fresh), 0).sum() / NEW_PER_LEG)
+        return float(-np.minimum(self.reduced_costs(fresh), 0).sum() / self.params.new_per_leg)
 
     def _next_bases(self) -> list[int]:
         """The bases to price this round.
