@@ -31,6 +31,7 @@ OPTIMISER_LAYERS = (
     {"methods"},
     {"job_context"},
     {"reasons"},
+    {"job_bound"},
     {"stages"},
     {"parallel"},
     {"ranks"},

@@ -11,19 +11,13 @@ from crewplan.generate.duties.depth_first import list_duties
 from crewplan.generate.network.build import airport_codes, build_network
 from crewplan.generate.pairings.arrays import join, no_pairings
 from crewplan.optimize.column_generation.loop import RootRelaxation, solve_root, with_base_duals, with_missing_legs
-from crewplan.optimize.column_generation.lower_bound import (
-    DualBound,
-    bound_by_listing,
-    prove_bound,
-    prove_by_duty_pricing,
-)
 from crewplan.optimize.column_generation.uncovered import FROZEN, explain_uncovered
 from crewplan.optimize.frames import duty_frame, pairing_frame
+from crewplan.optimize.job_bound import JobBound
 from crewplan.optimize.job_context import JobContext
 from crewplan.optimize.methods.hybrid.lp_guidance import LpGuide, MethodInput
 from crewplan.optimize.methods.registry import METHODS
 from crewplan.optimize.methods.repair import repair, repair_with_seats
-from crewplan.optimize.month import own_legs, own_pairings
 from crewplan.optimize.problem import Plan
 from crewplan.optimize.reasons.causes import with_causes
 from crewplan.records import (
@@ -49,10 +43,6 @@ LISTED_PER_LEG, MIN_LISTED = 25, 50_000
 FIRST_DUTIES_PER_LEG = 6  # in the short list that duty pricing starts from
 ROOT_SHARE = 0.4  # of a job's time, at most, for root column generation; the method needs the rest
 FOLLOWER_ROOT_SHARE = 0.8  # a rank that follows another has its plan already
-# A proof by duty pricing takes about as long as the root did, and so does the first dive. With PROOF_AFTER_ROOTS times
-# the root's seconds left, PROOF_ROOTS times them are kept back for it.
-PROOF_AFTER_ROOTS, PROOF_ROOTS = 4, 1.8
-FOLLOWER_SEARCH_SHARE = 0.15  # of a following rank's time; the rest is for its proof
 
 
 def duty_inputs(settings: Settings) -> dict[str, Any]:
@@ -132,31 +122,19 @@ def optimise(
     """Choose a job's plan by the configured method, or repair its warm start; then bound it and explain any gaps."""
     context = JobContext(timetable, settings, job, duties, callbacks)
     problem, budget, root = context.problem, context.budget(pool.seconds), context.root(pool)
-    is_replan = bool(problem.change_penalty) and job.purpose != "follow"
-    lp_value = None if root.value is None or is_replan else root.value + float(context.locked.costs.sum())
-    is_bounded = job.is_proving and not is_replan
-    is_listed = problem.connections is None
-    # Duty pricing knows credit only as a blend with time away, which would give a bound too weak to be of use.
-    is_proving = is_bounded and not root.is_complete and (is_listed or settings.rules.costs.objective != "credit")
-    proof: DualBound | None = None
+    bound = JobBound(context, timetable, root)
     history: list[tuple[int, float, float, int, str]] = []
 
     def record(generation: int, plan: Plan, step: str) -> None:
         cost = context.true_cost(plan)
         history.append((generation, pool.seconds + time.monotonic() - context.began, cost, plan.uncovered, step))
-        callbacks.report(Progress(job.crew, "optimise", cost, lp_value))
+        callbacks.report(Progress(job.crew, "optimise", cost, bound.lp_value))
         if plan.pairings.size:
             callbacks.checkpoint(lambda: pairing_frame(plan.pairings, problem.airports).select(PAIRING_SCHEMA.names()))
 
     if job.is_search:
         guide = LpGuide(problem, with_base_duals(problem, root))
-        searching = budget
-        if is_proving and is_listed:
-            proof = prove_bound(*context.unpenalised(root), budget)
-        elif is_proving and job.purpose == "follow":
-            searching = budget.part(FOLLOWER_SEARCH_SHARE)
-        elif is_proving := is_proving and budget.seconds_left >= PROOF_AFTER_ROOTS * pool.seconds:
-            searching = replace(budget, deadline=budget.deadline - PROOF_ROOTS * pool.seconds)
+        searching = bound.before_search(budget, pool.seconds)
         is_following = job.follows is not None or job.resumed is not None
         inputs = MethodInput(guide, context.warm_start, is_following, settings.search, job.seed, searching, record)
         plan = METHODS[settings.method](inputs) if guide.legs else problem.plan(no_pairings())
@@ -175,23 +153,7 @@ def optimise(
             pairings = repair_with_seats(guide, plan, seats, job.seed, budget)
     final = context.finished(pairings)
     chosen = pairing_frame(final.pairings, problem.airports)
-    own = own_legs(chosen, timetable).to_numpy()
-    # An earlier job's bound stands unless this one covers other legs.
-    is_changed = not job.is_search and not np.array_equal(
-        own, own_legs(pl.concat([job.warm_start, job.locked], how="diagonal"), timetable)
-    )
-    if is_proving and is_listed and is_changed:
-        proof = prove_bound(*context.unpenalised(guide.root), budget)
-    elif is_proving and not is_listed and (job.is_search or is_changed):
-        proof = prove_by_duty_pricing(*context.unpenalised(guide.root), pairings.operated, budget)
-    own = own[problem.to_operate[own]]
-    bound = None if proof is None else proof.bound(own)
-    if is_bounded and root.is_complete:
-        bound = bound_by_listing(context.unpenalised(root)[0], own, budget)
-    locked_cost = float(own_pairings(pairing_frame(context.locked, problem.airports), timetable)["cost"].sum())
-    if lp_value is not None:
-        ahead = np.setdiff1d(pairings.operated, own)
-        lp_value += locked_cost - float(context.locked.costs.sum() + root.duals[ahead].sum())
+    lp_value, lower_bound = bound.of_month(guide.root, pairings, chosen, budget)
     reasons = explain_uncovered(problem, pairings, guide.is_reachable, budget)
     reasons = with_causes(reasons, context, timetable, settings, final.pairings)
     lost = np.flatnonzero(context.whole.to_operate & (problem.count_by_leg(final.pairings.operated) == 0))
@@ -201,7 +163,7 @@ def optimise(
         pl.DataFrame(history, HISTORY_SCHEMA, orient="row"),
         final.cost,
         lp_value,
-        None if bound is None else bound + locked_cost,
+        lower_bound,
     )
 
 

@@ -10,8 +10,8 @@ from crewplan.timetable import Timetable
 
 FAR = 0.01  # of the LP value; a plan further above it had too little time
 USED_UP = 0.8  # of a job's time; one that ended sooner had stalled, and more time would not help
-# A plan within that of the LP value took about this long in docs/benchmarks.md, on two cores.
-START_SECONDS, SECONDS_PER_LEG = 20, 0.004
+# Seconds that a month wants on two cores, fitted by eye to docs/benchmarks.md: larger airlines are denser too.
+START_SECONDS, SECONDS_AT_UNIT, UNIT_LEGS, GROWTH = 20, 25, 10_000, 1.8
 
 
 def bound_note(
@@ -46,7 +46,7 @@ def time_warnings(
     short = [str(crew) for crew, (job, plan) in solved.items() if _is_far(job, plan, timetable, settings)]
     if not short:
         return ()
-    wanted = max(2 * limit, START_SECONDS + SECONDS_PER_LEG * timetable.legs.height)
+    wanted = max(2 * limit, START_SECONDS + SECONDS_AT_UNIT * (timetable.legs.height / UNIT_LEGS) ** GROWTH)
     return (
         f"The time limit of {limit:g} s ended the search for {', '.join(short)} far from converged, so the plan may be "
         f"well above the least cost. This month wants roughly {10 * ceil(wanted / 10)} s.",
