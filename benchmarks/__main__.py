@@ -32,6 +32,7 @@ SECTIONS = {
     "alaska": us2008.alaska,
     "airtran": us2008.airtran,
     "southwest": us2008.southwest,
+    "least-time": us2008.least_time,
     "carry-in": us2008.carry_in,
     "windows": us2008.windows,
     "gerad-small": gerad.small,

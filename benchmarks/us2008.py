@@ -44,6 +44,12 @@ def southwest(bench: Bench) -> str:
     return _by_limit(bench, "Southwest", (900,))
 
 
+def least_time(bench: Bench) -> str:
+    """The two larger months with far too little time."""
+    rows = [_row(airline, 30, plan(bench, airline, (3,), "--time-limit", 30)) for airline in ("AirTran", "Southwest")]
+    return table(HEADERS[:5] + HEADERS[9:11], [row[:5] + row[9:11] for row in rows])
+
+
 def carry_in(bench: Bench) -> str:
     """February in a hurry, then March from its unfinished pairings, looking ahead into April."""
     february = plan(bench, "Alaska", (2, 3), "--month", "2008-02", "--time-limit", 30)
