@@ -10,10 +10,13 @@ READY := .venv/.installed
 demo: $(READY)
 	$(BIN)/crewplan demo
 
-# The kernels are compiled first, or every process that a test starts would compile them at once.
+# The crew kernels are compiled first, or every process that a test starts would compile them at once. The tests that
+# need none of them use the other core meanwhile.
+WITHOUT_CREW_KERNELS := tests/airport tests/files tests/optimize/cover tests/settings tests/timetable
 test: $(READY)
-	$(BIN)/python -c "from crewplan.optimize.stages import compile_kernels; compile_kernels()"
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/python -c "from crewplan.optimize.stages import compile_kernels; compile_kernels('chang'); compile_kernels()" & \
+	$(BIN)/pytest $(WITHOUT_CREW_KERNELS); first=$$?; wait; \
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(addprefix --ignore ,$(WITHOUT_CREW_KERNELS)) && exit $$first
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -58,9 +58,9 @@ class JobBound:
         """The LP value and the bound of the month's own pairings. `chosen` holds `pairings` and the locked ones."""
         context, job, timetable = self.context, self.context.job, self.timetable
         own = own_legs(chosen, timetable).to_numpy()
-        # An earlier job's bound stands for a repair, unless that covers other legs.
-        before = pl.concat([job.warm_start, job.locked], how="diagonal")
-        is_changed = not job.is_search and not np.array_equal(own, own_legs(before, timetable))
+        # An earlier job's bound stands for a repair, unless that covers other legs. A settle job may start from others.
+        before = own_legs(pl.concat([job.warm_start, job.locked], how="diagonal"), timetable)
+        is_changed = job.purpose == "settle" or not (job.is_search or np.array_equal(own, before))
         if self._is_proving and self._is_listed and is_changed:
             self._proof = prove_bound(*context.unpenalised(root), budget)
         elif self._is_proving and not self._is_listed and (job.is_search or is_changed) and not budget.is_spent:

@@ -89,7 +89,8 @@ def test_a_timetable_comes_back_and_shows_times_as_timestamps(run):
 
 def test_the_sample_job_leaves_no_field_at_its_default():
     """So a field that is added to a job and not stored cannot pass the test of coming back."""
-    assert len([one for one in fields(CrewJob) if one.name != "resumed"]) == 13  # a checkpoint is never stored
+    never_stored = ("resumed", "is_proving")  # both are set after a job is loaded
+    assert len([one for one in fields(CrewJob) if one.name not in never_stored]) == 13
 
 
 def test_a_jobs_id_ignores_the_clock_and_nothing_else():

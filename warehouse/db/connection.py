@@ -150,11 +150,11 @@ def _attach(host: Connection, path: Path, read_only: bool, wait_seconds: float |
             if not (holder := _lock_holder(str(error))):
                 raise
         waited = time.monotonic() - started
-        if waited >= (LOCK_WAIT_SECONDS if wait_seconds is None else wait_seconds):
-            raise WarehouseError(f"{path} is still open in {holder}. Close it there and run the command again.")
         if waited >= QUIET_WAIT_SECONDS and holder != announced:
             log.warning("Waiting for %s, which is open in %s.", path, holder)
             announced = holder
+        if waited >= (LOCK_WAIT_SECONDS if wait_seconds is None else wait_seconds):
+            raise WarehouseError(f"{path} is still open in {holder}. Close it there and run the command again.")
         time.sleep(min(MIN_RETRY_SECONDS + waited / RETRY_BACKOFF_DIVISOR, MAX_RETRY_SECONDS))
 
 

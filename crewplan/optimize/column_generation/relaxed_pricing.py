@@ -1,7 +1,7 @@
 """Prove duals feasible without a list of all duties, by exact duty pricing for each position in a pairing.
 
 What is priced is a relaxation: any sequence of duties within `DutyLimits`, with the shortest rest between them, that
-leaves a base and returns to it. Every legal pairing is one, at no lower cost.
+leaves a base and returns to it. Every legal pairing is one, or several if it rests at base, at no lower cost.
 """
 
 import time

@@ -71,9 +71,14 @@ def test_no_legal_pairing_is_further_below_zero_than_the_relaxation_says(preset,
             below = everything.total(duals[everything.legs] * ~everything.deadheads) - everything.costs
             for base in problem.bases:
                 own = everything.facts["base"] == base
-                ends = everything.starts[1:][own] - 1
-                allowed = RelaxedPricer(pricer, base).violations(Budget())
-                allowed = allowed[everything.legs[ends], everything.deadheads[ends].astype(int)]
+                # A rest at base may part it into pairings of the relaxation, each with its own allowance.
+                legs = problem.network.legs[everything.legs]
+                is_end = np.roll(legs["departure"], -1) - legs["arrival"] >= problem.network.rules[0]["rest_from"]
+                is_end[everything.starts[1:] - 1] = True
+                by_end = RelaxedPricer(pricer, base).violations(Budget())[
+                    everything.legs, everything.deadheads.astype(int)
+                ]
+                allowed = everything.total(by_end * (is_end & (legs["destination"] == base)))[own]
                 assert (below[own] <= allowed + 1e-6).all()
                 tight += ((below[own] > 1) & (below[own] > allowed - 1)).sum()
     assert tight >= 10

@@ -3,6 +3,7 @@
 import pytest
 
 import crewplan
+from crewplan.optimize.column_generation.diving import DiveParams
 from crewplan.optimize.methods.hybrid import params
 from tests.generate.worlds import settings_for
 from tests.optimize.months import shuttle_month
@@ -14,6 +15,8 @@ def test_generations_gain_on_the_first_population_and_end_near_the_bound(duties,
         request.getfixturevalue("duties_priced")
         monkeypatch.setattr(params, "SMALL_MONTH", 0)
         monkeypatch.setattr(params, "DENSE", params.DENSE._replace(freed=(150, 300)))
+    # A hasty first dive, since a careful one often leaves nothing to gain on a month this small.
+    monkeypatch.setattr(params, "SPARSE", params.SPARSE._replace(first_dive=DiveParams(share=0.6, least=1.0)))
     table = shuttle_month(aircraft=12, days=10)
     settings = settings_for("gerad", "AB", "credit" if duties == "listed" else "money", seed=1)
     solution = crewplan.solve(table, settings, stop=crewplan.Stop(iterations=6))
@@ -21,5 +24,5 @@ def test_generations_gain_on_the_first_population_and_end_near_the_bound(duties,
     first, last = plan.history.row(0, named=True), plan.history.row(-1, named=True)
     assert first["step"] == "first population" and "mutation" in plan.history["step"]
     assert solution.uncovered.is_empty() and last["best_cost"] == pytest.approx(solution.objective)
-    assert last["best_cost"] - solution.lower_bound < 0.9 * (first["best_cost"] - solution.lower_bound)
-    assert solution.objective < (1.02 if duties == "listed" else 1.005) * solution.lower_bound
+    assert last["best_cost"] - solution.lower_bound < 0.6 * (first["best_cost"] - solution.lower_bound)
+    assert solution.objective < 1.005 * solution.lower_bound

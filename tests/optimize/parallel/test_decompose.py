@@ -11,6 +11,8 @@ from crewplan import solve
 from crewplan.api import plan_crews
 from crewplan.checker.plan import check
 from crewplan.errors import InputError
+from crewplan.optimize.column_generation.diving import DiveParams
+from crewplan.optimize.methods.hybrid import params
 from crewplan.optimize.parallel.batches import run_in_threads, split_into_batches
 from crewplan.optimize.parallel.regions import MAX_AUTO_REGIONS, split_legs
 from crewplan.optimize.parallel.workers import Workers
@@ -158,7 +160,9 @@ def test_regions_that_cannot_work_are_refused(chosen, message):
         solve(shuttle_month(days=2), chosen)
 
 
-def test_windows_improve_the_first_plan_within_the_seats_on_any_number_of_workers():
+def test_windows_improve_the_first_plan_within_the_seats_on_any_number_of_workers(monkeypatch):
+    # A hasty first dive, since a careful one often leaves nothing to gain on a month this small.
+    monkeypatch.setattr(params, "SPARSE", params.SPARSE._replace(first_dive=DiveParams(share=0.6, least=1.0)))
     month, chosen = shuttle_month(aircraft=8, days=10, seats=2), settings(windows=2)
     (one, _), (two, seen) = (planned(month, chosen, slots) for slots in (1, 2))
     assert one.plan.equals(two.plan) and check(two.plan, month, chosen).is_legal
