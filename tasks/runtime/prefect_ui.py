@@ -78,6 +78,9 @@ class SearchProgress:
 class _Forwarder(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         log(record.getMessage(), record.levelno)
+        # Python prints a warning that nothing handles, and this handler must not put an end to that.
+        if logging.lastResort and not logging.getLogger("crewplan").hasHandlers():
+            logging.lastResort.handle(record)
 
 
 def _words(*parts: object) -> str:
