@@ -37,7 +37,7 @@ def alaska(bench: Bench) -> str:
 
 
 def airtran(bench: Bench) -> str:
-    return _by_limit(bench, "AirTran", (90, 180, 360))
+    return _by_limit(bench, "AirTran", (90, 180))
 
 
 def southwest(bench: Bench) -> str:
@@ -45,9 +45,9 @@ def southwest(bench: Bench) -> str:
 
 
 def least_time(bench: Bench) -> str:
-    """The two larger months with far too little time."""
-    rows = [_row(airline, 30, plan(bench, airline, (3,), "--time-limit", 30)) for airline in ("AirTran", "Southwest")]
-    return table(HEADERS[:5] + HEADERS[9:11], [row[:5] + row[9:11] for row in rows])
+    """The largest month with far too little time."""
+    row = _row("Southwest", 30, plan(bench, "Southwest", (3,), "--time-limit", 30))
+    return table(HEADERS[:5] + HEADERS[9:11], [row[:5] + row[9:11]])
 
 
 def carry_in(bench: Bench) -> str:

@@ -41,14 +41,17 @@ def _pairings_through(problem: Problem, wanted: Array, can_operate: Array, budge
     times, longest = problem.network.legs["departure"][wanted], problem.longest_pairing
     pricer = new_pricer(problem, can_operate, (times.min() - longest, times.max() + longest))
     is_wanted, duals, parts = problem.count_by_leg(wanted) > 0, np.zeros(problem.row_count), []
+    is_thorough = False
     for _ in range(_MAX_PASSES):
         duals[: len(is_wanted)] = is_wanted * 2 * problem.uncovered_cost
-        pricer.allow_all_deadheads()
+        pricer.close(np.zeros(0, int), np.zeros(0, int))  # so that deadheads are chosen afresh
         found = problem.evaluate(pricer.propose(duals, LabelingParams(16, False, -1e-6), budget).pairings, PRICED)
         found = found.take(np.flatnonzero(np.isfinite(found.costs))[np.argsort(found.costs[np.isfinite(found.costs)])])
         parts.append(found.take(spread_out(found, np.arange(found.size), 3 * is_wanted.astype(np.int64), 0.999)))
         is_wanted[parts[-1].operated] = False
-        if not parts[-1].size or not is_wanted.any():
+        # A thorough pass is slow on a large month, so it comes only when a quick one finds nothing.
+        is_thorough = not (parts[-1].size or is_thorough) and pricer.search_thoroughly()
+        if not (parts[-1].size or is_thorough) or not is_wanted.any():
             break
     return join(parts)
 
