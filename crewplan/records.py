@@ -108,6 +108,11 @@ class CrewJob:
     is_proving: bool = True  # false for a part of a job, whose bound would be of no use; not stored either
 
     @property
+    def is_held(self) -> bool:
+        """Whether a change penalty holds the job to its warm start, as in a re-plan."""
+        return self.change_penalty != 0 and self.warm_start.height > 0
+
+    @property
     def is_search(self) -> bool:
         """Whether the job runs the method, or only repairs its warm start."""
         return self.purpose in ("plan", "follow")

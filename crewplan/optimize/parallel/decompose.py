@@ -87,8 +87,7 @@ def _regions_of(whole: WorkItem) -> list[WorkItem]:
     A repair stays whole, as do a re-plan that holds to its pairings and a network of one region.
     """
     timetable, settings, job = whole.timetable, whole.settings, whole.job
-    is_held = job.change_penalty != 0 and job.warm_start.height
-    if settings.cluster.regions == "none" or not job.is_search or is_held or whole.duties is None:
+    if settings.cluster.regions == "none" or not job.is_search or job.is_held or whole.duties is None:
         return []
     is_open = legs_of(timetable, settings.rules, job.crew)
     is_open[operated_rows(job.locked)["legs"].to_numpy()] = False

@@ -19,8 +19,7 @@ MERGE_SHARE = 0.05  # of a round's time, kept back for putting its windows toget
 def has_windows(whole: WorkItem) -> bool:
     """Whether the job is divided by time. A rank that keeps to given pairings has too little to gain."""
     job = whole.job
-    is_held = job.change_penalty != 0 and job.warm_start.height > 0
-    return whole.settings.cluster.windows > 1 and job.purpose == "plan" and not is_held
+    return whole.settings.cluster.windows > 1 and job.purpose == "plan" and not job.is_held
 
 
 def optimise_in_windows(whole: WorkItem, workers: Workers, callbacks: SearchCallbacks) -> CrewPlan:

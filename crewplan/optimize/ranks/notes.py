@@ -54,7 +54,7 @@ def time_warnings(
 
 
 def _is_far(job: CrewJob, plan: CrewPlan, timetable: Timetable, settings: Settings) -> bool:
-    if job.purpose != "plan" or job.stop.seconds is None or (job.change_penalty != 0 and job.warm_start.height):
+    if job.purpose != "plan" or job.stop.seconds is None or job.is_held:
         return False
     if plan.lp_value is None:
         return True
